@@ -1,0 +1,34 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { defineConfig } from "@playwright/test";
+
+/** With none found, Playwright uses the browser that it downloaded. */
+function installedChromium(): string | undefined {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  return ["chromium", "chromium-browser", "google-chrome"]
+    .flatMap((name) => folders.map((folder) => join(folder, name)))
+    .find(existsSync);
+}
+
+// No `webServer`: each spec starts its own, from what `cargo xtask fixtures` prepares.
+export default defineConfig({
+  testDir: "tests",
+  testMatch: "*.spec.ts",
+  // A retry would hide a flaky test.
+  retries: 0,
+  forbidOnly: true,
+  workers: 2,
+  reporter: "list",
+  use: {
+    browserName: "chromium",
+    launchOptions: {
+      executablePath: process.env.CHROMIUM || installedChromium(),
+      args: [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-quic",
+        "--disable-sync",
+      ],
+    },
+  },
+});
