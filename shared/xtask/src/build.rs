@@ -1,0 +1,74 @@
+//! Building the shell and the command, and publishing remotes with them.
+
+use std::{fs, io, path::PathBuf, process::Command};
+
+use anyhow::{Context, Result};
+
+use crate::{
+    process::Run,
+    workspace::{FIXTURE_REMOTES, SHOP_REMOTES, Workspace},
+};
+
+/// One invocation for the whole workspace: package by package, each would get other features, and
+/// so its own build of every dependency.
+pub(crate) fn natives(workspace: &Workspace, flags: &[&str]) -> Result<()> {
+    workspace
+        .cargo("build")
+        .args(["--workspace", "--bins", "--exclude", "xtask"])
+        .args(flags)
+        .run()
+}
+
+/// The command that publishes every remote under these folders.
+pub(crate) fn publish(workspace: &Workspace, parents: &[&str]) -> Result<Command> {
+    let mut command = inlay(workspace, "publish");
+    for parent in parents {
+        command.args(workspace.crates_in(parent)?);
+    }
+    Ok(command)
+}
+
+fn inlay(workspace: &Workspace, subcommand: &str) -> Command {
+    let mut command = workspace.built("cargo-inlay");
+    // `cargo xtask fixtures` keeps the standard output for its variables.
+    command.arg(subcommand).stdout(io::stderr());
+    command
+}
+
+/// What the tests start their servers from.
+pub(crate) struct Fixtures {
+    folder: PathBuf,
+    binaries: PathBuf,
+}
+
+impl Fixtures {
+    pub(crate) fn prepare(workspace: &Workspace) -> Result<Self> {
+        let folder = workspace.target.join("e2e");
+        if folder.exists() {
+            fs::remove_dir_all(&folder)
+                .with_context(|| format!("cannot empty {}", folder.display()))?;
+        }
+        fs::create_dir(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
+
+        publish(workspace, &[SHOP_REMOTES])?
+            .arg("--registry")
+            .arg(folder.join("shop"))
+            .run()?;
+        publish(workspace, &[SHOP_REMOTES, FIXTURE_REMOTES])?
+            .arg("--registry")
+            .arg(folder.join("fixtures"))
+            .run()?;
+        inlay(workspace, "bundle")
+            .args(["end2end/fixtures/host", "--out"])
+            .arg(folder.join("host-pkg"))
+            .run()?;
+
+        let binaries = workspace.binaries();
+        Ok(Self { folder, binaries })
+    }
+
+    /// The environment through which the tests find all this.
+    pub(crate) fn variables(&self) -> [(&'static str, &PathBuf); 2] {
+        [("INLAY_E2E", &self.folder), ("INLAY_BIN", &self.binaries)]
+    }
+}

@@ -1,0 +1,77 @@
+//! This repository's commands. Each installs the tools it lacks, so a machine needs only rustup,
+//! a C compiler and Node.
+
+mod build;
+mod demo;
+mod process;
+mod steps;
+mod suite;
+mod tools;
+mod workspace;
+
+use std::{env, process::ExitCode};
+
+use anyhow::{Result, bail};
+
+use crate::{build::Fixtures, suite::Scope, workspace::Workspace};
+
+const USAGE: &str = "\
+Usage: cargo xtask COMMAND
+
+  demo [--addr 127.0.0.1:3000]  Build, publish and serve the example shop
+  test [--full]                 Run every check; --full adds the slow specs tagged @full
+  fixtures                      Build only what the tests need, to run them one at a time
+  setup                         Install every tool, cargo-leptos too, and build nothing";
+
+fn main() -> ExitCode {
+    let args: Vec<String> = env::args_os()
+        .skip(1)
+        .map(|arg| arg.to_string_lossy().into_owned())
+        .collect();
+    match run(&args.iter().map(String::as_str).collect::<Vec<_>>()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(args: &[&str]) -> Result<()> {
+    match args {
+        ["demo"] => demo::run("127.0.0.1:3000"),
+        ["demo", "--addr", addr] => demo::run(addr),
+        ["demo", flag] if let Some(addr) = flag.strip_prefix("--addr=") => demo::run(addr),
+        ["test"] => suite::run(Scope::Usual),
+        ["test", "--full"] => suite::run(Scope::Full),
+        ["fixtures"] => fixtures(),
+        ["setup"] => setup(),
+        [] | ["help"] | [.., "--help" | "-h"] => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => bail!("`{}` is not understood\n\n{USAGE}", args.join(" ")),
+    }
+}
+
+fn setup() -> Result<()> {
+    let mut workspace = Workspace::find()?;
+    tools::for_tests(&mut workspace)?;
+    tools::for_watching(&workspace)?;
+    steps::announce("Every tool is installed");
+    Ok(())
+}
+
+fn fixtures() -> Result<()> {
+    let mut workspace = Workspace::find()?;
+    tools::for_building(&mut workspace)?;
+    steps::announce("Building the shell and the command");
+    build::natives(&workspace, &[])?;
+    steps::announce("Publishing the tests' registries");
+    for (name, folder) in Fixtures::prepare(&workspace)?.variables() {
+        // Quoted for `eval "$(cargo xtask fixtures)"`.
+        let folder = folder.to_string_lossy().replace('\'', r"'\''");
+        println!("export {name}='{folder}'");
+    }
+    Ok(())
+}

@@ -1,0 +1,126 @@
+//! `cargo xtask test`: every check, the cheap ones first.
+
+use std::fs;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::{
+    build::{self, Fixtures},
+    process::Run,
+    steps::Steps,
+    tools::{self, WASM_TARGET},
+    workspace::{FIXTURE_REMOTES, Package, SHOP_REMOTES, Workspace},
+};
+
+const BUILT_LOADER: &str = "shared/inlay/loader/dist/loader.js";
+const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    Usual,
+    /// Also the specs tagged `@full`, which install the command and drive `cargo leptos watch`.
+    Full,
+}
+
+pub(crate) fn run(scope: Scope) -> Result<()> {
+    let mut workspace = Workspace::find()?;
+    let mut steps = Steps::default();
+    let result = steps
+        .run("Tools", || install_tools(&mut workspace, scope))
+        .and_then(|()| check_sources(&workspace, &mut steps))
+        .and_then(|()| run_tests(&workspace, scope, &mut steps));
+    steps.print_times();
+    result
+}
+
+fn install_tools(workspace: &mut Workspace, scope: Scope) -> Result<()> {
+    tools::for_tests(workspace)?;
+    match scope {
+        Scope::Usual => Ok(()),
+        Scope::Full => tools::for_watching(workspace),
+    }
+}
+
+fn check_sources(workspace: &Workspace, steps: &mut Steps) -> Result<()> {
+    steps.run("Rust format", || {
+        let result = workspace.cargo("fmt").args(["--all", "--check"]).run();
+        result.context("run `cargo fmt --all`")
+    })?;
+    steps.run("TypeScript format and lints", || {
+        let result = workspace.npm_script("lint").run();
+        result.context("`npm --prefix end2end run format` fixes what it can")
+    })?;
+    steps.run("Loader types", || workspace.npm_script("types").run())?;
+    steps.run("Loader build", || check_built_loader(workspace))?;
+
+    steps.run("Clippy, native", || {
+        workspace
+            .cargo("clippy")
+            .args(["--locked", "--workspace", "--all-targets"])
+            .args(DENY_WARNINGS)
+            .run()
+    })?;
+    // Cargo merges features within one invocation, so the two wasm halves are checked apart.
+    steps.run("Clippy, browser", || {
+        clippy_wasm(workspace, "hydrate", |package| package.hydrates)
+    })?;
+    steps.run("Clippy, sandbox", || {
+        let parents = [SHOP_REMOTES, FIXTURE_REMOTES].map(|parent| workspace.root.join(parent));
+        clippy_wasm(workspace, "ssr", |package| {
+            parents
+                .iter()
+                .any(|parent| package.folder.parent() == Some(parent))
+        })
+    })
+}
+
+fn run_tests(workspace: &Workspace, scope: Scope, steps: &mut Steps) -> Result<()> {
+    steps.run("Native build", || build::natives(workspace, &["--locked"]))?;
+    let fixtures = steps.run("Test registries", || Fixtures::prepare(workspace))?;
+    steps.run("Rust tests", || {
+        workspace
+            .cargo("test")
+            .args(["--locked", "--workspace"])
+            .envs(fixtures.variables())
+            .run()
+    })?;
+    steps.run("Playwright", || {
+        let mut playwright = workspace.npm_script("test");
+        if scope == Scope::Usual {
+            playwright.args(["--", "--grep-invert", "@full"]);
+        }
+        playwright.envs(fixtures.variables()).run()
+    })
+}
+
+/// The built loader is committed, so that users of the crates need no Node.
+fn check_built_loader(workspace: &Workspace) -> Result<()> {
+    let fresh = workspace.npm_script("bundle").read()?;
+    let committed = fs::read_to_string(workspace.root.join(BUILT_LOADER));
+    ensure!(
+        committed.is_ok_and(|committed| committed == fresh),
+        "{BUILT_LOADER} does not match its source: run `npm --prefix end2end run loader`"
+    );
+    Ok(())
+}
+
+fn clippy_wasm(
+    workspace: &Workspace,
+    feature: &str,
+    wanted: impl Fn(&Package) -> bool,
+) -> Result<()> {
+    let packages = workspace.packages.iter().filter(|package| wanted(package));
+    workspace
+        .cargo("clippy")
+        .args([
+            "--locked",
+            "--lib",
+            "--target",
+            WASM_TARGET,
+            "--features",
+            feature,
+        ])
+        .args(packages.flat_map(|package| ["--package", &package.name]))
+        .args(DENY_WARNINGS)
+        .run()
+}

@@ -1,0 +1,30 @@
+//! Installing what the commands need. A tool that is present costs one quick check.
+
+mod apt;
+mod cargo_leptos;
+mod debian_rust;
+mod node;
+mod rustup;
+
+use anyhow::Result;
+
+use crate::workspace::Workspace;
+
+pub(crate) const WASM_TARGET: &str = "wasm32-unknown-unknown";
+
+/// May change the workspace's toolchain, so it comes before any other tool.
+pub(crate) fn for_building(workspace: &mut Workspace) -> Result<()> {
+    rustup::ensure_wasm_target(workspace)
+}
+
+pub(crate) fn for_tests(workspace: &mut Workspace) -> Result<()> {
+    for_building(workspace)?;
+    rustup::ensure_linters(workspace)?;
+    node::ensure_packages(workspace)?;
+    node::ensure_chromium(workspace)
+}
+
+/// What `cargo leptos watch` needs.
+pub(crate) fn for_watching(workspace: &Workspace) -> Result<()> {
+    cargo_leptos::ensure(workspace)
+}
