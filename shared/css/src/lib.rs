@@ -1,0 +1,109 @@
+//! Bundles, scopes and minifies the stylesheets of Inlay's remotes and shells.
+//!
+//! A scoped sheet is one `@scope` rule with a hole at every nested slot, so the same class or
+//! element selector in two remotes never meets. Its `@keyframes` get names of their own.
+
+#![warn(missing_docs)]
+
+mod assets;
+mod bundle;
+mod error;
+mod keyframes;
+mod scope;
+mod selectors;
+
+use std::path::PathBuf;
+
+use leptos_inlay_protocol::{Blob, Name, fingerprint};
+use lightningcss::{
+    printer::PrinterOptions,
+    stylesheet::{ParserOptions, StyleSheet},
+    traits::ToCss,
+};
+
+pub use error::Error;
+
+/// A stylesheet to include.
+#[derive(Clone, Debug)]
+pub enum Source {
+    /// A file. If another source imports it, it is included only there.
+    File(PathBuf),
+    /// Generated CSS.
+    Text {
+        /// The CSS.
+        css: String,
+        /// What messages call it.
+        name: String,
+        /// What its `url()`s and `@import`s are relative to.
+        folder: PathBuf,
+    },
+}
+
+/// The part of a page that a sheet styles.
+#[derive(Clone, Copy, Debug)]
+pub enum Scope<'a> {
+    /// The slots of one remote. `:root`, `html`, `body` and `:host` mean the slot.
+    Remote(&'a Name),
+    /// All but the content of remotes.
+    Shell,
+    /// The whole page. This suits theme tokens.
+    Global,
+}
+
+/// A finished stylesheet.
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    /// Minified CSS, empty if there are no rules. It never holds `</`, so it is safe in `<style>`.
+    pub css: String,
+    /// The `data-scope` of the slots that it styles: `shell` for the shell, empty if global.
+    pub scope: String,
+    /// The files that its `url()`s name. Serve them from the same folder as the sheet.
+    pub assets: Vec<Blob>,
+    /// Every file that was read.
+    pub inputs: Vec<PathBuf>,
+    /// What was dropped or not understood, each with its file and line.
+    pub warnings: Vec<String>,
+}
+
+/// Joins `sources`, in order and with their imports, into one sheet for `scope`.
+pub fn build(sources: &[Source], scope: Scope) -> Result<Sheet, Error> {
+    let bundle = bundle::bundle(sources)?;
+    // Each file's faults were reported as it was read.
+    let options = ParserOptions {
+        error_recovery: true,
+        ..Default::default()
+    };
+    let mut sheet = StyleSheet::parse(&bundle.css, options).map_err(Error::in_bundle)?;
+    sheet.minify(Default::default()).map_err(Error::in_bundle)?;
+    let unscoped = print(&sheet.rules)?;
+
+    let id = match scope {
+        // Assets are named by their hashes, so the text covers them too.
+        Scope::Remote(name) => format!("{name}-{}", &fingerprint(unscoped.as_bytes())[..8]),
+        Scope::Shell => "shell".to_owned(),
+        Scope::Global => String::new(),
+    };
+    let mut css = match scope {
+        Scope::Remote(_) => scope::confine(sheet.rules, scope::Root::Slot, &id)?,
+        Scope::Shell => scope::confine(sheet.rules, scope::Root::Page, &id)?,
+        Scope::Global => unscoped,
+    };
+    if !css.is_empty() {
+        css.insert_str(0, &bundle.licences.concat());
+    }
+    Ok(Sheet {
+        css: css.replace("</", r"<\/"),
+        scope: id,
+        assets: bundle.assets,
+        inputs: bundle.inputs,
+        warnings: bundle.warnings,
+    })
+}
+
+fn print(css: &impl ToCss) -> Result<String, Error> {
+    let options = PrinterOptions {
+        minify: true,
+        ..Default::default()
+    };
+    css.to_css_string(options).map_err(Error::in_bundle)
+}

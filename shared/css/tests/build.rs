@@ -1,0 +1,293 @@
+use std::{fs, path::Path};
+
+use leptos_inlay_css::{Error, Scope, Sheet, Source, build};
+use leptos_inlay_protocol::Blob;
+use tempfile::TempDir;
+
+const LIMITS: &str = "to (:scope > inlay-fallback, inlay-remote > :not(inlay-fallback))";
+
+fn text(css: &str, scope: Scope) -> Sheet {
+    let source = Source::Text {
+        css: css.into(),
+        name: "test.css".into(),
+        folder: ".".into(),
+    };
+    build(&[source], scope).unwrap()
+}
+
+fn remote(css: &str) -> Sheet {
+    text(css, Scope::Remote(&"cart".parse().unwrap()))
+}
+
+/// The sheet with `ID` for its scope, and `[…]` for the `@scope` rule's prelude.
+fn short(sheet: &Sheet) -> String {
+    let css = sheet
+        .css
+        .split_once(LIMITS)
+        .map(|(_, rules)| format!("[…]{rules}"));
+    css.unwrap_or(sheet.css.clone()).replace(&sheet.scope, "ID")
+}
+
+fn folder(files: &[(&str, &[u8])]) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, bytes) in files {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+    }
+    folder
+}
+
+fn files(folder: &TempDir, names: &[&str], scope: Scope) -> Result<Sheet, Error> {
+    let sources: Vec<_> = names
+        .iter()
+        .map(|name| Source::File(folder.path().join(name)))
+        .collect();
+    build(&sources, scope)
+}
+
+#[test]
+fn each_scope_has_its_wrapper() {
+    let sheet = remote("p { color: red }");
+    assert_eq!(sheet.scope.strip_prefix("cart-").unwrap().len(), 8);
+    let start = format!(r#"inlay-remote[data-scope="{}"]"#, sheet.scope);
+    assert_eq!(
+        sheet.css,
+        format!("@scope ({start}) {LIMITS}{{p{{color:red}}}}")
+    );
+
+    let sheet = text("p { color: red }", Scope::Shell);
+    assert_eq!(sheet.scope, "shell");
+    assert_eq!(
+        sheet.css,
+        format!("@scope (:root) {LIMITS}{{p{{color:red}}}}")
+    );
+
+    let sheet = text(
+        ":root { top: 0 } @keyframes a { to { top: 0 } }",
+        Scope::Global,
+    );
+    assert_eq!(sheet.css, ":root{top:0}@keyframes a{to{top:0}}");
+}
+
+#[test]
+fn no_rules_give_no_text() {
+    assert_eq!(remote("/*! MIT */ p {} @media print { a {} }").css, "");
+    assert_eq!(build(&[], Scope::Shell).unwrap().css, "");
+    assert_eq!(
+        text("/*! MIT */ p { top: 0 }", Scope::Global).css,
+        "/*! MIT */p{top:0}"
+    );
+}
+
+#[test]
+fn the_scope_follows_rules_and_assets_but_not_layout() {
+    assert_eq!(
+        remote("p{color:red}").scope,
+        remote("p {\n  color: red; /* hi */\n}").scope
+    );
+    assert_ne!(remote("p{color:red}").scope, remote("p{color:tan}").scope);
+
+    let scope = |image: &[u8]| {
+        let folder = folder(&[("a.css", b"p{background:url(a.png)}"), ("a.png", image)]);
+        files(&folder, &["a.css"], Scope::Remote(&"cart".parse().unwrap()))
+            .unwrap()
+            .scope
+    };
+    assert_eq!(scope(b"1"), scope(b"1"));
+    assert_ne!(scope(b"1"), scope(b"2"));
+}
+
+#[test]
+fn in_a_remote_the_page_is_the_slot() {
+    for (written, scoped) in [
+        (":root", ":scope"),
+        ("html > body .x", ":scope .x"),
+        ("body:hover::before", ":scope:hover:before"),
+        (":host > p", ":scope>p"),
+        (":host([state=server])", ":scope[state=server]"),
+        (":where(html, .x) p", ":where(:scope,.x) p"),
+        (
+            "html[data-theme=dark] .x",
+            ":scope:is(html[data-theme=dark] *) .x",
+        ),
+        ("[dir=rtl] body", ":scope:is([dir=rtl] body *)"),
+        (
+            "[dir=rtl] .x",
+            "[dir=rtl] .x,:where(:scope):is([dir=rtl],[dir=rtl] *) .x",
+        ),
+        (".body [dir=rtl] > a.b", ".body [dir=rtl]>a.b"),
+    ] {
+        let sheet = remote(&format!("@media print {{ {written} {{ top: 0 }} }}"));
+        assert_eq!(
+            short(&sheet),
+            format!("[…]{{@media print{{{scoped}{{top:0}}}}}}")
+        );
+    }
+}
+
+#[test]
+fn in_the_shell_only_html_is_the_root() {
+    let sheet = text("html[dir=rtl] body, :root, body a { top: 0 }", Scope::Shell);
+    assert_eq!(
+        short(&sheet),
+        "[…]{:scope[dir=rtl] body,:scope,body a{top:0}}"
+    );
+}
+
+#[test]
+fn keyframes_are_renamed_with_their_uses() {
+    for (written, scoped) in [
+        (
+            "animation: spin 1s, fade 2s",
+            "animation:1s spin-ID,2s fade",
+        ),
+        (
+            "animation-name: fade, 'spin'",
+            "animation-name:fade,spin-ID",
+        ),
+        (
+            "animation: spin var(--time)",
+            "animation:spin-ID var(--time)",
+        ),
+        (
+            "animation-name: var(--name, spin)",
+            "animation-name:var(--name,spin-ID)",
+        ),
+        ("--motion: spin 1s", "--motion:spin-ID 1s"),
+        ("--label: 'spin'", "--label:\"spin\""),
+        ("grid-area: spin", "grid-area:spin"),
+        (
+            "& b { animation-name: spin }",
+            "& b{animation-name:spin-ID}",
+        ),
+    ] {
+        let sheet = remote(&format!(
+            "p {{ {written} }} @keyframes spin {{ to {{ top: 0 }} }}"
+        ));
+        assert_eq!(
+            short(&sheet),
+            format!("[…]{{p{{{scoped}}}}}@keyframes spin-ID{{to{{top:0}}}}")
+        );
+    }
+}
+
+#[test]
+fn definitions_are_hoisted_under_their_conditions() {
+    let sheet = remote(
+        "@font-face { font-family: A; src: local(A) }
+         @property --a { syntax: '*'; inherits: false }
+         @media print { p { top: 0 } @keyframes a { to { top: 0 } } }",
+    );
+    assert_eq!(
+        short(&sheet),
+        "[…]{@media print{p{top:0}}}@font-face{font-family:A;src:local(A)}\
+         @property --a{syntax:\"*\";inherits:false}@media print{@keyframes a-ID{to{top:0}}}"
+    );
+}
+
+#[test]
+fn text_cannot_close_a_style_element() {
+    let sheet = text("p { content: '</style>' }", Scope::Global);
+    assert_eq!(sheet.css, r#"p{content:"<\/style>"}"#);
+}
+
+#[test]
+fn imports_are_bundled_once_and_in_place() {
+    let utf16: Vec<u8> = "\u{feff}b { top: 0 }"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    let folder = folder(&[
+        ("a.css", b"@layer y, x; @import 'my%20parts/b.css' layer(x) supports(top: 0) print; a { left: 0 }"),
+        ("my parts/b.css", &utf16),
+    ]);
+    let sheet = files(&folder, &["my parts/b.css", "a.css"], Scope::Global).unwrap();
+    assert_eq!(
+        sheet.css,
+        "@layer y,x;@supports (top:0){@media print{@layer x{b{top:0}}}}a{left:0}"
+    );
+    assert_eq!(sheet.inputs.len(), 2);
+}
+
+#[test]
+fn relative_urls_become_assets() {
+    let folder = folder(&[
+        ("a.css", b"@import 'parts/b.css'; a { background: image-set('parts/i.svg' 1x) }"),
+        (
+            "parts/b.css",
+            b"b { --icon: url(i.svg?v=2#star); fill: url(#x); --far: url(/a) url(//b/c) url(data:,x) }
+              @font-face { src: url(../f.woff2) }",
+        ),
+        ("parts/i.svg", b"icon"),
+        ("f.woff2", b"font"),
+    ]);
+    let sheet = files(&folder, &["a.css"], Scope::Global).unwrap();
+    let (icon, font) = (
+        Blob::new("icon", "svg").file.name,
+        Blob::new("font", "woff2").file.name,
+    );
+    assert_eq!(
+        sheet.css.replace(&icon, "ICON").replace(&font, "FONT"),
+        "b{--icon:url(ICON#star);fill:url(#x);--far:url(/a) url(//b/c) url(data:,x)}\
+         @font-face{src:url(FONT)}a{background:image-set(\"ICON\" 1x)}"
+    );
+    let assets: Vec<_> = sheet.assets.iter().map(|asset| &asset.file.name).collect();
+    assert_eq!(assets, [&icon, &font]);
+    let inputs: Vec<_> = sheet
+        .inputs
+        .iter()
+        .map(|path| path.file_name().unwrap())
+        .collect();
+    assert_eq!(
+        inputs,
+        ["a.css", "b.css", "i.svg", "f.woff2"].map(Path::new)
+    );
+}
+
+#[test]
+fn errors_name_the_file_the_line_and_the_cause() {
+    for (css, place, cause) in [
+        (
+            &b"\n@import 'https://example.com/a.css';"[..],
+            "a.css:2: ",
+            "save a copy",
+        ),
+        (b"\n\n@import 'gone.css';", "a.css:3: ", "gone.css"),
+        (b"@import './a.css';", "a.css:1: ", "in a circle"),
+        (
+            b"p {\n  background: url(gone.png) }",
+            "a.css:2: ",
+            "gone.png",
+        ),
+        (b"@namespace svg url(x);", "a.css:1: ", "remove it"),
+        (
+            b"\n/* caf\xE9 */",
+            "a.css: line 2",
+            "save the file as UTF-8",
+        ),
+    ] {
+        let error = files(&folder(&[("a.css", css)]), &["a.css"], Scope::Shell).unwrap_err();
+        let message = error.to_string();
+        assert!(
+            message.contains(place) && message.contains(cause),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn what_is_dropped_is_a_warning() {
+    let sheet = text(
+        "a { top: 0 }\n..b { top: 0 }\nc { right: 0;\n  color red;\n  left: 0 }",
+        Scope::Global,
+    );
+    assert_eq!(sheet.css, "a{top:0}c{left:0}");
+    let places: Vec<_> = sheet
+        .warnings
+        .iter()
+        .map(|text| text.split(' ').next().unwrap())
+        .collect();
+    assert_eq!(places, ["test.css:2:", "test.css:4:"]);
+    assert!(sheet.warnings[1].ends_with("so are the declarations before it"));
+}
