@@ -1,0 +1,179 @@
+//! Has Cargo compile a crate to wasm.
+
+use std::{
+    fs,
+    io::{self, BufRead, BufReader, IsTerminal, Read},
+    path::PathBuf,
+    process::{Command, Stdio},
+    thread,
+};
+
+use anyhow::{Context, Result, ensure};
+use cargo_metadata::Message;
+
+use crate::{
+    package::{self, Package},
+    progress::Step,
+    toolchain,
+};
+
+/// Defined here, so that no crate has to. Both halves use it, and so share their proc macros.
+const PROFILE: [&str; 6] = [
+    "inherits='release'",
+    "panic='abort'",
+    "lto=true",
+    "codegen-units=1",
+    // wasm-bindgen reads sections that stripping removes.
+    "strip=false",
+    "debug=false",
+];
+
+/// What to compile a crate as.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Half {
+    Browser,
+    Server,
+    /// The browser half of a shell, which has none of a remote's exports.
+    Shell,
+}
+
+impl Half {
+    fn feature(self) -> &'static str {
+        if self == Self::Server {
+            "ssr"
+        } else {
+            "hydrate"
+        }
+    }
+
+    fn opt_level(self) -> &'static str {
+        if self == Self::Server { "s" } else { "z" }
+    }
+
+    fn place(self) -> &'static str {
+        if self == Self::Server {
+            "server"
+        } else {
+            "browser"
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Compiled {
+    pub(crate) wasm: Vec<u8>,
+    /// The `OUT_DIR` of the crate's build script.
+    pub(crate) out_dir: Option<PathBuf>,
+}
+
+pub(crate) fn compile(package: &Package, half: Half) -> Result<Compiled> {
+    let (name, feature) = (&package.name, half.feature());
+    ensure!(
+        package.features.iter().any(|known| known == feature),
+        "`{name}` has no `{feature}` feature: add `{feature} = [\"leptos_inlay/{feature}\"]` \
+         under [features] in its Cargo.toml"
+    );
+    toolchain::ensure_target(&package.folder)?;
+
+    let step = Step::start("Building", format!("{name} for the {}", half.place()));
+    let mut cargo = command(package, half).spawn().context("cannot run cargo")?;
+    let pipes = cargo.stdout.take().zip(cargo.stderr.take());
+    let (messages, log) = pipes.context("cannot read cargo's output")?;
+    let compiled = thread::scope(|scope| {
+        scope.spawn(|| relay(log, &step));
+        read_messages(messages, package, &step).inspect_err(|_| drop(cargo.kill()))
+    });
+    let (status, compiled) = (cargo.wait()?, compiled?);
+    ensure!(
+        status.success(),
+        "cannot compile `{name}` for the {}: see above",
+        half.place()
+    );
+    ensure!(
+        !compiled.wasm.is_empty(),
+        "cargo made no wasm file for `{name}`"
+    );
+    Ok(compiled)
+}
+
+fn command(package: &Package, half: Half) -> Command {
+    let mut cargo = package::cargo(&package.folder);
+    cargo
+        .args([
+            "rustc",
+            "--package",
+            &package.name,
+            "--lib",
+            "--crate-type",
+            "cdylib",
+        ])
+        .args(["--target", toolchain::TARGET, "--profile", "inlay"])
+        .args(["--no-default-features", "--features", half.feature()])
+        .args(["--message-format", "json-render-diagnostics"])
+        // Cargo gives a local cdylib one file name and one fingerprint, whatever its features,
+        // so each half would undo the other. This has it keep them apart, as for any library.
+        .env("__CARGO_DEFAULT_LIB_METADATA", "inlay")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    let opt_level = format!("opt-level='{}'", half.opt_level());
+    for setting in PROFILE.into_iter().chain([&*opt_level]) {
+        cargo
+            .arg("--config")
+            .arg(format!("profile.inlay.{setting}"));
+    }
+    // Panic messages hold source paths. Of the ways to pass a flag this has the lowest rank,
+    // so it never displaces the user's own.
+    if let Some(home) = toolchain::cargo_home() {
+        let flag = toml::Value::from(format!("--remap-path-prefix={}=/cargo", home.display()));
+        cargo
+            .arg("--config")
+            .arg(format!("build.rustflags=[{flag}]"));
+    }
+    if io::stderr().is_terminal() {
+        cargo.args(["--color", "always"]);
+    }
+    if half != Half::Shell {
+        cargo.args(["--", "--cfg", "inlay_release"]);
+    }
+    cargo
+}
+
+/// Shows what Cargo says, less the lines that it would repeat on every run.
+fn relay(log: impl Read, step: &Step) {
+    for line in BufReader::new(log).split(b'\n').map_while(Result::ok) {
+        let line = String::from_utf8_lossy(&line);
+        if !line.contains("=Stylers debug output") && !line.contains("`inlay` profile [") {
+            step.say(&line);
+        }
+    }
+}
+
+fn read_messages(messages: impl Read, package: &Package, step: &Step) -> Result<Compiled> {
+    let mut compiled = Compiled::default();
+    let mut crates = 0;
+    for message in Message::parse_stream(BufReader::new(messages)) {
+        match message? {
+            Message::CompilerArtifact(artifact) => {
+                toolchain::check_dependency(&artifact, package)?;
+                if !artifact.fresh && !artifact.target.is_custom_build() {
+                    crates += 1;
+                    step.detail(format!("{crates} crates compiled"));
+                }
+                let wasm = artifact
+                    .filenames
+                    .iter()
+                    .find(|file| file.extension() == Some("wasm"));
+                // Read at once: the next build of this crate writes the same path.
+                if let Some(wasm) = wasm.filter(|_| artifact.package_id == package.id) {
+                    compiled.wasm =
+                        fs::read(wasm).with_context(|| format!("cannot read {wasm}"))?;
+                }
+            }
+            Message::BuildScriptExecuted(script) if script.package_id == package.id => {
+                compiled.out_dir = Some(script.out_dir.into());
+            }
+            _ => {}
+        }
+    }
+    Ok(compiled)
+}

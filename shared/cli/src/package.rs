@@ -1,0 +1,81 @@
+//! The crate in a folder, as Cargo sees it.
+
+use std::{
+    env, fs,
+    path::{self, Path, PathBuf},
+    process::Command,
+};
+
+use anyhow::{Context, Result, ensure};
+use cargo_metadata::{MetadataCommand, PackageId};
+
+pub(crate) struct Package {
+    /// As the user wrote it, which keeps the paths in messages short.
+    pub(crate) folder: PathBuf,
+    pub(crate) id: PackageId,
+    pub(crate) name: String,
+    pub(crate) version: String,
+    pub(crate) features: Vec<String>,
+    pub(crate) workspace: PathBuf,
+    /// Cargo's target folder.
+    pub(crate) target: PathBuf,
+}
+
+impl Package {
+    /// Looks in every folder first, so that a typing slip shows before a long build.
+    pub(crate) fn find_all(folders: &[PathBuf]) -> Result<Vec<Self>> {
+        folders.iter().map(|folder| Self::find(folder)).collect()
+    }
+
+    pub(crate) fn find(folder: &Path) -> Result<Self> {
+        let manifest = fs::canonicalize(folder.join("Cargo.toml")).with_context(|| {
+            format!(
+                "name the folder of a crate: {} has no Cargo.toml",
+                folder.display()
+            )
+        })?;
+        let output = cargo(folder)
+            .args(["metadata", "--no-deps", "--format-version", "1"])
+            .output()
+            .context("cannot run cargo")?;
+        ensure!(
+            output.status.success(),
+            "cargo cannot read {}:\n{}",
+            manifest.display(),
+            String::from_utf8_lossy(&output.stderr).trim_end()
+        );
+        let metadata = MetadataCommand::parse(String::from_utf8_lossy(&output.stdout))?;
+        let package = metadata
+            .packages
+            .into_iter()
+            .find(|package| {
+                fs::canonicalize(&package.manifest_path).is_ok_and(|path| path == manifest)
+            })
+            .with_context(|| {
+                format!(
+                    "{} is a workspace, not a crate: name a remote's folder",
+                    manifest.display()
+                )
+            })?;
+        Ok(Self {
+            folder: folder.to_owned(),
+            id: package.id,
+            name: package.name.to_string(),
+            version: package.version.to_string(),
+            features: package.features.into_keys().collect(),
+            workspace: metadata.workspace_root.into(),
+            target: metadata.target_directory.into(),
+        })
+    }
+}
+
+/// Cargo, run in `folder` so that the crate's own configuration applies.
+pub(crate) fn cargo(folder: &Path) -> Command {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.current_dir(folder);
+    // A relative path was meant from where the user stands.
+    if let Some(Ok(target)) = env::var_os("CARGO_TARGET_DIR").map(path::absolute) {
+        command.env("CARGO_TARGET_DIR", target);
+    }
+    command
+}

@@ -1,0 +1,52 @@
+//! What the user sees, on standard error and lined up with Cargo's own lines.
+
+use std::{fmt::Display, time::Duration};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+/// Work under way: a spinner on a terminal until it is dropped, and one plain line elsewhere.
+pub(crate) struct Step(ProgressBar);
+
+impl Step {
+    pub(crate) fn start(verb: &str, subject: impl Display) -> Self {
+        let title = line(verb, subject);
+        let bar = ProgressBar::new_spinner();
+        if bar.is_hidden() {
+            eprintln!("{title}");
+        } else {
+            let style = ProgressStyle::with_template("{prefix} {spinner} {elapsed} {wide_msg}");
+            bar.set_style(style.expect("the template is valid"));
+            bar.set_prefix(title);
+            bar.enable_steady_tick(Duration::from_millis(120));
+        }
+        Self(bar)
+    }
+
+    /// Sets the text beside the spinner.
+    pub(crate) fn detail(&self, text: String) {
+        self.0.set_message(text);
+    }
+
+    /// Prints a line that stays.
+    pub(crate) fn say(&self, line: &str) {
+        self.0.suspend(|| eprintln!("{line}"));
+    }
+}
+
+impl Drop for Step {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}
+
+pub(crate) fn done(verb: &str, subject: impl Display) {
+    eprintln!("{}", line(verb, subject));
+}
+
+pub(crate) fn warn(warning: impl Display) {
+    eprintln!("warning: {warning}");
+}
+
+fn line(verb: &str, subject: impl Display) -> String {
+    format!("{verb:>12} {subject}")
+}
