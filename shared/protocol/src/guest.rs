@@ -1,0 +1,68 @@
+//! How a host drives a release's server module.
+//!
+//! The host asks [`ALLOC`] for a buffer, writes an [`Input`] there as JSON, and calls [`POLL`].
+//! The guest runs until it is done or waits, and returns the place of its [`Output`]. While it
+//! waits it holds no thread: the host performs its [`HostCall`]s and polls again with each answer.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Description, render};
+
+/// The export `fn(length: u32) -> u32`, which returns the address of the input buffer.
+pub const ALLOC: &str = "inlay_alloc";
+/// The export `fn() -> u64`: the output's address in the high half, and its length in the low.
+pub const POLL: &str = "inlay_poll";
+/// The module that the guest imports from.
+pub const HOST: &str = "inlay";
+/// The import `fn(address: u32, length: u32)`, which takes a panic's message just before the trap.
+pub const PANIC: &str = "panic";
+
+/// Splits what [`POLL`] returns into the range of the guest's memory that holds the output.
+pub fn output_range(packed: u64) -> std::ops::Range<usize> {
+    let start = (packed >> 32) as usize;
+    start..start.saturating_add(packed as u32 as usize)
+}
+
+/// What the host says.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Input {
+    /// Asks for [`Output::Described`].
+    Describe,
+    /// Asks for [`Output::Rendered`].
+    Render(render::Request),
+    /// Completes the host call with this id.
+    Answer(u32, Answer),
+}
+
+/// What the guest says.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Output {
+    /// It waits for answers. These calls, with their ids, are new since the last poll.
+    Pending(Vec<(u32, HostCall)>),
+    /// What the remote offers and consumes.
+    Described(Box<Description>),
+    /// The remote's HTML.
+    Rendered(render::Reply),
+    /// Why the props do not fit the contract.
+    WrongProps(String),
+    /// Why it cannot do what was asked.
+    Refused(String),
+}
+
+/// What a guest may ask of its host.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum HostCall {
+    /// Answer after this many milliseconds.
+    Sleep(u64),
+}
+
+/// The result of a [`HostCall`].
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Answer {
+    /// The time has passed.
+    Slept,
+}

@@ -1,0 +1,27 @@
+//! The formats that Inlay's remotes, shells and registries exchange.
+//!
+//! This crate does no I/O and knows nothing of Leptos. Teams and shells use it through
+//! `leptos_inlay` and `leptos_inlay_axum`.
+
+#![warn(missing_docs)]
+
+pub mod guest;
+pub mod markup;
+pub mod render;
+pub mod text;
+
+mod file;
+mod manifest;
+mod name;
+
+pub use file::{Blob, File, fingerprint};
+pub use manifest::{
+    ContractSpec, Description, Files, Manifest, Persist, SliceDeclaration, SliceSpec,
+};
+pub use name::{InvalidName, Name};
+
+/// The version of the messages between a shell and a remote, and between the loader and a bundle.
+pub const PROTOCOL: u32 = 1;
+
+/// JSON text that is passed along as it came, so that no number is rounded on the way.
+pub type Json = Box<serde_json::value::RawValue>;

@@ -1,0 +1,144 @@
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::{File, Json, Name};
+
+/// Everything that is known of a release. Its hash is the release's id.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Manifest {
+    /// [`Manifest::FORMAT`] at the time of writing.
+    pub format: u32,
+    /// The version of the remote's crate.
+    pub version: String,
+    /// What the remote's code says of itself.
+    pub description: Description,
+    /// The value of the slot's `data-scope` attribute, which the stylesheet selects.
+    pub scope: String,
+    /// The release's files.
+    pub files: Files,
+}
+
+impl Manifest {
+    /// The newest manifest format that this code reads, and the one that it writes.
+    pub const FORMAT: u32 = 1;
+
+    /// The remote's name.
+    pub fn name(&self) -> &Name {
+        &self.description.contract.name
+    }
+}
+
+/// The files of a release.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Files {
+    /// The module that the shell renders with. It is never sent to a browser.
+    pub server: File,
+    /// The browser's bundle.
+    pub wasm: File,
+    /// The bundle's JavaScript glue.
+    pub script: File,
+    /// The scoped stylesheet, if the remote has styles.
+    pub sheet: Option<File>,
+    /// What the sheet and the glue refer to.
+    pub assets: Vec<File>,
+}
+
+impl Files {
+    /// The files that a browser may fetch.
+    pub fn public(&self) -> impl Iterator<Item = &File> {
+        [&self.wasm, &self.script]
+            .into_iter()
+            .chain(&self.sheet)
+            .chain(&self.assets)
+    }
+}
+
+/// What a remote offers and what it consumes.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Description {
+    /// The [`PROTOCOL`](crate::PROTOCOL) that the remote speaks.
+    pub protocol: u32,
+    /// The contract that it implements.
+    pub contract: ContractSpec,
+    /// The contracts of the remotes that it may mount.
+    pub consumes: Vec<ContractSpec>,
+    /// The store slices that it uses.
+    pub slices: Vec<SliceSpec>,
+}
+
+/// A contract, as data.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ContractSpec {
+    /// The remote's name.
+    pub name: Name,
+    /// The version of the contract's crate.
+    pub version: String,
+    /// The JSON Schema of the props.
+    pub props: Value,
+    /// The JSON Schema of the events.
+    pub events: Value,
+    /// The default props.
+    pub example: Json,
+}
+
+/// A store slice, as data.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SliceSpec {
+    /// The rules that the store applies to it.
+    pub declaration: SliceDeclaration,
+    /// Its JSON Schema.
+    pub schema: Value,
+    /// Its value until someone writes.
+    pub default: Json,
+}
+
+/// The arguments of `#[slice(…)]`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SliceDeclaration {
+    /// The slice's name.
+    pub slice: Name,
+    /// The version that persisted values are marked with.
+    pub version: u32,
+    /// Where the browser keeps it. `None` lasts as long as the page.
+    pub persist: Option<Persist>,
+    /// The remotes that may write it. `None` lets anyone.
+    pub writers: Option<Vec<Name>>,
+    /// Whether each remote has a value of its own, which no other sees.
+    pub private: bool,
+}
+
+impl SliceDeclaration {
+    /// The key of the slice in the store, as seen by `remote`. The shell is `None`.
+    pub fn key(&self, remote: Option<&str>) -> String {
+        if self.private {
+            format!("{}.{}", remote.unwrap_or("_"), self.slice)
+        } else {
+            self.slice.to_string()
+        }
+    }
+
+    /// Whether `remote` may write the slice. The shell, `None`, always may.
+    pub fn admits(&self, remote: Option<&str>) -> bool {
+        match (remote, &self.writers) {
+            (Some(remote), Some(writers)) => writers.iter().any(|writer| **writer == *remote),
+            _ => true,
+        }
+    }
+
+    /// The declaration as JSON. A browser bundle contains this text only if it uses the slice.
+    pub fn mark(&self) -> String {
+        serde_json::to_string(self).expect("a declaration has only text keys")
+    }
+}
+
+/// Where a slice outlives the page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Persist {
+    /// In `sessionStorage`.
+    Session,
+    /// In `localStorage`.
+    Local,
+    /// In a cookie, which the server reads too.
+    Cookie,
+}

@@ -1,0 +1,63 @@
+use std::fmt::{self, Display};
+
+use serde::Serialize;
+
+/// Text inside an element or an attribute.
+pub(super) struct Text<'a>(pub(super) &'a str);
+
+/// Text inside a single-quoted attribute. JSON is full of double quotes, which stay one byte each.
+pub(super) struct SingleQuoted<'a>(pub(super) &'a str);
+
+impl Display for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        escape(self.0, b"&<>'\r\"", f)
+    }
+}
+
+impl Display for SingleQuoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        escape(self.0, b"&<>'\r", f)
+    }
+}
+
+fn escape<const N: usize>(
+    mut text: &str,
+    special: &[u8; N],
+    f: &mut fmt::Formatter<'_>,
+) -> fmt::Result {
+    while let Some(at) = text.bytes().position(|b| special.contains(&b)) {
+        write!(f, "{}&#{};", &text[..at], text.as_bytes()[at])?;
+        text = &text[at + 1..];
+    }
+    f.write_str(text)
+}
+
+/// JSON that cannot end the `<script>` that holds it.
+pub(super) fn json(value: &impl Serialize) -> String {
+    serde_json::to_string(value)
+        .expect("markup has only text keys")
+        .replace('<', "\\u003c")
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
+    use super::{Text, json};
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn text_stays_text(text in "(</script>|<!--|&#39;|['\"&<>\\\\\r\n]|.){0,12}") {
+            let escaped = Text(&text).to_string();
+            prop_assert!(!escaped.contains(['<', '>', '\'', '"', '\r']));
+            let entities = [("&#60;", "<"), ("&#62;", ">"), ("&#39;", "'"), ("&#34;", "\""), ("&#13;", "\r"), ("&#38;", "&")];
+            prop_assert_eq!(&entities.iter().fold(escaped, |all, (from, to)| all.replace(from, to)), &text);
+
+            let block = json(&text);
+            prop_assert!(!block.contains('<'));
+            prop_assert_eq!(serde_json::from_str::<String>(&block).unwrap(), text);
+        }
+    }
+}

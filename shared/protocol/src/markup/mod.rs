@@ -1,0 +1,11 @@
+//! The HTML that a server sends and the loader reads.
+
+mod escape;
+mod page;
+mod slot;
+
+pub use page::{
+    BASE_STYLE, BrowserRelease, PageData, Resource, Shared, THEME_SCRIPT, direction, head_tags,
+    is_language_tag, loader_tags,
+};
+pub use slot::{Content, Placeholder, SlotMarkup, late, placeholders};

@@ -1,0 +1,203 @@
+use std::{
+    fmt::{self, Display},
+    ops::Range,
+};
+
+use serde::Serialize;
+
+use super::{
+    BrowserRelease, Shared,
+    escape::{SingleQuoted, Text, json},
+};
+use crate::render::{Hydration, Role, Slot};
+
+const START: &str = "<inlay-remote data-slot=\"";
+const END: &str = "></inlay-remote>";
+
+/// Where a host's HTML waits for a remote.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Placeholder<'a> {
+    /// The bytes to replace.
+    pub range: Range<usize>,
+    /// Which of the host's slots it is.
+    pub index: usize,
+    /// The attributes that the host added, such as ` class="wide"`.
+    pub attributes: &'a str,
+}
+
+/// Finds the placeholders in a host's HTML. Escaped text cannot look like one.
+pub fn placeholders(html: &str) -> impl Iterator<Item = Placeholder<'_>> {
+    html.match_indices(START).filter_map(|(start, _)| {
+        let rest = &html[start + START.len()..];
+        // The first `<` is that of the end tag, so no two placeholders overlap.
+        let inside = rest[..rest.find('<')?].strip_suffix('>')?;
+        rest[inside.len()..].starts_with(END).then_some(())?;
+        let (index, attributes) = inside.split_once('"')?;
+        let end = start + START.len() + inside.len() + END.len();
+        Some(Placeholder {
+            range: start..end,
+            index: index.parse().ok()?,
+            attributes,
+        })
+    })
+}
+
+/// An `<inlay-remote>` element, to be written with `Display`.
+#[derive(Debug)]
+pub struct SlotMarkup<'a> {
+    /// What the host asked for.
+    pub slot: &'a Slot,
+    /// See [`Placeholder::attributes`].
+    pub attributes: &'a str,
+    /// The release, if there is one.
+    pub release: Option<&'a BrowserRelease>,
+    /// What it holds.
+    pub content: Content<'a>,
+    /// What the page's head does not have, since it was sent before this slot was rendered.
+    pub shared: &'a Shared,
+    /// How long the render took, for a developer to see.
+    pub milliseconds: Option<f64>,
+}
+
+/// What a slot holds when it is sent.
+#[derive(Debug)]
+pub enum Content<'a> {
+    /// The remote's HTML.
+    Rendered {
+        /// With its own slots filled.
+        html: &'a str,
+        /// What hydration needs.
+        hydration: &'a Hydration,
+        /// The remote's CSS, for a slot that comes too late for a `<link>` to hold up its paint.
+        style: Option<&'a str>,
+    },
+    /// The host's fallback, with what the browser's console is to say.
+    Failed(&'a str),
+    /// The host's loading view, until [`late`] brings the content with this number.
+    Deferred(usize),
+    /// The host's loading view, until the browser has rendered the remote.
+    Empty,
+}
+
+#[derive(Serialize)]
+struct Data<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hydration: Option<&'a Hydration>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    milliseconds: Option<f64>,
+    #[serde(flatten)]
+    shared: &'a Shared,
+}
+
+impl SlotMarkup<'_> {
+    fn start_tag(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let slot = self.slot;
+        let state = match self.content {
+            Content::Rendered { .. } => "server",
+            Content::Failed(_) => "failed",
+            Content::Deferred(_) | Content::Empty => "loading",
+        };
+        write!(f, "<inlay-remote name=\"{}\"", Text(&slot.name))?;
+        if let Some(BrowserRelease { version, scope, .. }) = self.release {
+            write!(f, " version=\"{}\"", Text(version))?;
+            write!(f, " data-scope='{}'", Text(scope))?;
+        }
+        write!(f, " state=\"{state}\"")?;
+        match &slot.props {
+            Ok(props) => write!(f, " props='{}'", SingleQuoted(props))?,
+            Err(cause) => write!(f, " data-error='{}'", Text(cause))?,
+        }
+        if let Some(load) = &slot.load {
+            write!(f, " load='{}'", Text(load))?;
+        }
+        if let Content::Deferred(number) = self.content {
+            write!(f, " data-deferred={number}")?;
+        }
+        let primary = if slot.role == Role::Primary {
+            " primary"
+        } else {
+            ""
+        };
+        let heard = if slot.heard { " data-heard" } else { "" };
+        write!(f, "{primary}{heard}{}>", self.attributes)
+    }
+}
+
+impl Display for SlotMarkup<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Slot {
+            fallback, loading, ..
+        } = self.slot;
+        let mut data = Data {
+            hydration: None,
+            error: None,
+            milliseconds: self.milliseconds,
+            shared: self.shared,
+        };
+        self.start_tag(f)?;
+        match self.content {
+            Content::Rendered {
+                html,
+                hydration,
+                style,
+            } => {
+                data.hydration = Some(hydration);
+                if let Some(css) = style {
+                    write!(f, "<style data-inlay>{}</style>", css.replace("</", "<\\/"))?;
+                }
+                f.write_str(html)?;
+            }
+            Content::Failed(error) => {
+                data.error = Some(error);
+                write!(f, "<inlay-fallback>{fallback}</inlay-fallback>")?;
+            }
+            Content::Empty => write!(f, "<inlay-fallback>{loading}</inlay-fallback>")?,
+            Content::Deferred(_) => {
+                return write!(
+                    f,
+                    "<inlay-fallback>{loading}</inlay-fallback></inlay-remote>"
+                );
+            }
+        }
+        if !fallback.is_empty() {
+            write!(
+                f,
+                "<template data-inlay><inlay-fallback>{fallback}</inlay-fallback></template>"
+            )?;
+        }
+        write!(
+            f,
+            "<inlay-data json='{}'></inlay-data></inlay-remote>",
+            SingleQuoted(&json(&data))
+        )
+    }
+}
+
+/// Brings the content of the slot that was sent as [`Content::Deferred`] with this number.
+pub fn late(number: usize, slot: &str) -> String {
+    format!("<template data-inlay>{slot}</template><inlay-data for={number}></inlay-data>")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Placeholder, placeholders};
+
+    #[test]
+    fn only_whole_placeholders_are_found() {
+        let html = r#"a<inlay-remote data-slot="7" class="x"></inlay-remote>
+            &lt;inlay-remote data-slot="1"></inlay-remote>
+            <inlay-remote data-slot="2"<inlay-remote data-slot="z"></inlay-remote>
+            <inlay-remote data-slot="3"><b></b></inlay-remote><inlay-remote data-slot="4"#;
+        let found: Vec<_> = placeholders(html).collect();
+        assert_eq!(
+            found,
+            [Placeholder {
+                range: 1..54,
+                index: 7,
+                attributes: r#" class="x""#
+            }]
+        );
+    }
+}

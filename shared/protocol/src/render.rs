@@ -1,0 +1,95 @@
+//! A request to render a remote, and its reply.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Json;
+
+/// The store's values, by [key](crate::SliceDeclaration::key).
+pub type Snapshot = BTreeMap<String, SliceValue>;
+
+/// The value of one slice. Fields that are missing have their defaults.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SliceValue {
+    /// The version of the slice that wrote it.
+    pub version: u32,
+    /// The fields, by name.
+    pub value: BTreeMap<String, Json>,
+}
+
+/// What a remote is rendered with.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Request {
+    /// The props.
+    pub props: Json,
+    /// The slices that the remote uses.
+    pub store: Snapshot,
+}
+
+/// A rendered remote.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Reply {
+    /// The HTML, with a [placeholder](crate::markup::placeholders) for each of `slots`.
+    pub html: String,
+    /// What the remote would have the page say, if it is the primary one.
+    pub head: Head,
+    /// What hydration needs beside the HTML.
+    pub hydration: Hydration,
+    /// The remotes that it mounts.
+    pub slots: Vec<Slot>,
+}
+
+/// The title, meta tags and status of a page.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Head {
+    /// The text of `<title>`.
+    pub title: Option<String>,
+    /// The content of `<meta>` tags, by name.
+    pub meta: BTreeMap<String, String>,
+    /// The HTTP status.
+    pub status: Option<u16>,
+}
+
+/// What Leptos worked out on the server. Ids are text, as they are from Leptos 0.9.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Hydration {
+    /// Serialised resources, by id.
+    pub resources: BTreeMap<String, String>,
+    /// The id and message of each caught error, by the id of its boundary.
+    pub errors: BTreeMap<String, Vec<(u32, String)>>,
+}
+
+/// A host's wish to mount a remote.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Slot {
+    /// The remote's name, not yet checked.
+    pub name: String,
+    /// The props as JSON text, not yet checked, or why the host could not write them.
+    pub props: Result<String, String>,
+    /// The HTML to show if the remote fails.
+    pub fallback: String,
+    /// The HTML to show until a deferred remote arrives.
+    pub loading: String,
+    /// When the browser fetches its code, unless that is at once.
+    pub load: Option<String>,
+    /// Whether the host will hydrate and listen for events, so that early ones must be kept.
+    pub heard: bool,
+    /// What the remote means to the page.
+    pub role: Role,
+}
+
+/// What a remote means to its page.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    /// The page is good without it.
+    #[default]
+    Optional,
+    /// The page is an error without it.
+    Required,
+    /// It is required, and gives the page its [`Head`].
+    Primary,
+    /// It is optional, and the page is sent without waiting for it.
+    Deferred,
+}
