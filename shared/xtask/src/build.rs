@@ -14,7 +14,8 @@ use crate::{
 pub(crate) fn natives(workspace: &Workspace, flags: &[&str]) -> Result<()> {
     workspace
         .cargo("build")
-        .args(["--workspace", "--bins", "--exclude", "xtask"])
+        // Asking for examples turns on the features that tests have, so both share one build.
+        .args(["--workspace", "--bins", "--examples", "--exclude", "xtask"])
         .args(flags)
         .run()
 }

@@ -52,8 +52,8 @@ impl Layer {
 
     fn may_use(self, other: Self, optional: bool) -> bool {
         match self {
-            Protocol | Macros | Xtask => false,
-            Css | Registry => other == Protocol,
+            Protocol | Xtask => false,
+            Macros | Css | Registry => other == Protocol,
             Inlay => matches!(other, Protocol | Macros),
             Server => matches!(other, Protocol | Css | Inlay | Registry),
             Workbench => matches!(other, Protocol | Css | Inlay),

@@ -27,7 +27,13 @@ pub(super) fn ensure(workspace: &Workspace) -> Result<()> {
         package: "cargo-leptos",
         program: "cargo-leptos",
         version: "0.3.11",
-        flags: &["--locked", "--features", "no_downloads"],
+        // One of its locked dependencies asks for a newer Rust than it needs.
+        flags: &[
+            "--locked",
+            "--ignore-rust-version",
+            "--features",
+            "no_downloads",
+        ],
     };
     wasm_bindgen.ensure(workspace)?;
     cargo_leptos.ensure(workspace)

@@ -1,0 +1,242 @@
+/**
+ * The `<inlay-remote>` element.
+ *
+ *     server ──> loading ──> mounted
+ *                   └──> failed <──┘     `restart()` or new props lead back to loading
+ */
+
+import { type Bundle, bundleOf } from "./bundle.ts";
+import { type Json, parse, stringify } from "./json.ts";
+import { type Callback, Link, type Subscription } from "./link.ts";
+import { absorb, page, releaseOf, type Shared } from "./page.ts";
+import { refusal, report } from "./report.ts";
+import type { Snapshot } from "./slice.ts";
+import { holdClicks, whenDue } from "./trigger.ts";
+
+export type State = "server" | "loading" | "mounted" | "failed";
+
+/** What the server sends at the end of a slot. */
+export interface SlotData extends Partial<Shared> {
+  /** Set if the slot holds the remote's HTML. */
+  hydration?: Json;
+  /** Set if it failed on the server. */
+  error?: string;
+  milliseconds?: number;
+}
+
+/** All that the server's HTML was made from. Hydration must be given just the same. */
+interface Served {
+  props: string;
+  hydration: string;
+  snapshot: Snapshot;
+}
+
+/** How many events are kept for a host that has not hydrated yet. */
+const EARLY_EVENT_LIMIT = 100;
+
+export class Slot extends HTMLElement {
+  static observedAttributes = ["name", "props", "data-error"];
+
+  /** Why it last failed. */
+  error: string | undefined;
+  /** How long it took to render on the server, to download and to mount, in milliseconds. */
+  timings: { server?: number | undefined; download?: number; mount?: number } = {};
+
+  /** Aborts to end the current attempt, however far it has come. */
+  #life: AbortController | undefined;
+  /** Whether it is still waiting for the rest of what the server sends. */
+  #awaited = false;
+  #first: { name: string | null; props: string } | undefined;
+  #update: (() => void) | undefined;
+  #fallback: Element | undefined;
+  #loading: Element | undefined;
+  #onEvent: Callback | undefined;
+  #early: string[] = [];
+
+  get props(): Json {
+    return parse(this.#props);
+  }
+
+  set props(value: unknown) {
+    const refused = refusal(() => this.setAttribute("props", stringify(value)));
+    if (refused) this.setAttribute("data-error", refused);
+    else this.removeAttribute("data-error");
+  }
+
+  get #props(): string {
+    return this.getAttribute("props") ?? "{}";
+  }
+
+  connectedCallback(): void {
+    if (!this.#first) {
+      this.#first = { name: this.getAttribute("name"), props: this.#props };
+      this.#awaited = this.hasAttribute("state");
+    }
+    if (!this.#life && !this.#awaited) this.restart();
+  }
+
+  disconnectedCallback(): void {
+    // A slot that is only being moved is back by then.
+    queueMicrotask(() => {
+      if (this.isConnected) return;
+      this.#life?.abort();
+      this.#life = undefined;
+    });
+  }
+
+  attributeChangedCallback(name: string, before: string | null, after: string | null): void {
+    if (!this.#life || before === after) return;
+    // A host sets these one by one, and may be the bundle that is about to be called.
+    queueMicrotask(() => {
+      const failed = this.getAttribute("state") === "failed";
+      if (name === "name" || failed || this.dataset.error) this.restart();
+      else this.#update?.();
+    });
+  }
+
+  /** Mounts the remote anew. */
+  restart(): void {
+    if (this.isConnected) this.#start();
+  }
+
+  /** Takes the end of what the server sends for this slot. */
+  receive(data: SlotData, fallback: Element | undefined): void {
+    const { name, props } = this.#first ?? {};
+    this.#awaited = false;
+    this.#fallback ??= fallback;
+    this.timings.server = data.milliseconds;
+    absorb(data);
+    if (data.error) {
+      this.#life = new AbortController();
+      this.#fail("rendering on the server", data.error);
+    } else if (data.hydration && props && name === this.getAttribute("name")) {
+      const snapshot = { ...page.store, ...data.store };
+      this.#start({ props, hydration: stringify(data.hydration), snapshot });
+    } else {
+      this.#start();
+    }
+  }
+
+  /** Connects a Leptos host. Its views are live, so they replace the server's copies. */
+  attach(onEvent?: Callback, fallback?: Element, loading?: Element): Subscription {
+    if (this.firstElementChild?.localName === "inlay-fallback") {
+      const shown = this.getAttribute("state") === "failed" ? fallback : loading;
+      if (shown) this.replaceChildren(shown);
+    } else if (loading && !this.firstChild && this.getAttribute("state") === "loading") {
+      this.append(loading);
+    }
+    this.#fallback = fallback;
+    this.#loading = loading;
+    this.#onEvent = onEvent;
+    this.removeAttribute("data-heard");
+    for (const event of this.#early.splice(0)) this.#deliver(event);
+    return { close: () => (this.#onEvent = undefined) };
+  }
+
+  async #start(served?: Served): Promise<void> {
+    this.#life?.abort();
+    this.#life = new AbortController();
+    const { signal } = this.#life;
+    if (!served) {
+      if (this.#loading) this.replaceChildren(this.#loading);
+      else if (this.getAttribute("state") === "mounted" || this.error) this.replaceChildren();
+      this.#enter("loading");
+    }
+    const due = whenDue(this, signal);
+    const replayClicks = served && holdClicks(this, signal);
+    let phase = "loading";
+    try {
+      // Never at once: the host that adds a slot may not have finished with it.
+      await due;
+      if (signal.aborted) return;
+      if (this.dataset.error) throw `wrong props: ${this.dataset.error}`;
+      this.#enter("loading");
+      const started = performance.now();
+      const release = await releaseOf(this.getAttribute("name") ?? "");
+      let bundle = await bundleOf(release);
+      // Another of its slots may have broken it in the meantime.
+      while (bundle.broken && !signal.aborted) bundle = await bundleOf(release);
+      if (signal.aborted) return;
+      this.timings.download = performance.now() - started;
+      this.setAttribute("version", release.version);
+      this.dataset.scope = release.scope;
+
+      phase = "mounting";
+      this.#mount(bundle, release.name, served, signal);
+      if (signal.aborted) return;
+      this.timings.mount = performance.now() - started - this.timings.download;
+      this.#enter("mounted");
+      replayClicks?.();
+    } catch (cause) {
+      if (!signal.aborted) this.#fail(phase, String(cause));
+    }
+  }
+
+  #mount(bundle: Bundle, name: string, served: Served | undefined, signal: AbortSignal): void {
+    // The stylesheet has loaded, so the copy that came with a late slot can go.
+    if (served) this.querySelector(":scope > style[data-inlay]")?.remove();
+    else this.replaceChildren();
+
+    const link = new Link(name, served?.snapshot ?? {}, () => this.hasAttribute("primary"));
+    const onPanic = (cause: string): void => this.#fail("running", cause);
+    let props = served?.props ?? this.#props;
+    let bound: [update: Callback, unmount: Callback] | undefined;
+    bundle.slots.add(onPanic);
+    signal.addEventListener("abort", () => {
+      this.#update = undefined;
+      bundle.slots.delete(onPanic);
+      if (!bundle.broken) refusal(() => bound?.[1](""));
+      link.close();
+    });
+
+    try {
+      bundle.mount({
+        element: this,
+        props,
+        hydration: served?.hydration,
+        link,
+        emit: (event) => this.#emit(event),
+        bind: (...callbacks) => (bound = callbacks),
+      });
+    } catch (cause) {
+      throw typeof cause === "string" ? `wrong props: ${cause}` : cause;
+    }
+    this.#update = () => {
+      if (props === this.#props) return;
+      props = this.#props;
+      const refused = refusal(() => bound?.[0](props));
+      if (refused) this.#fail("updating", `wrong props: ${refused}`);
+    };
+    link.catchUp();
+    this.#update?.();
+  }
+
+  #emit(event: string): void {
+    if (!this.hasAttribute("data-heard")) this.#deliver(event);
+    else if (this.#early.length < EARLY_EVENT_LIMIT) this.#early.push(event);
+    this.dispatchEvent(new CustomEvent("inlay:event", { detail: parse(event) }));
+  }
+
+  #deliver(event: string): void {
+    const refused = refusal(() => this.#onEvent?.(event));
+    if (refused) report(`the host of ${this.#label} cannot read its event: ${refused}`);
+  }
+
+  #fail(phase: string, cause: string): void {
+    this.#life?.abort();
+    this.error = `${this.#label} failed while ${phase}: ${cause}`;
+    report(this.error);
+    if (this.#fallback) this.replaceChildren(this.#fallback);
+    else this.replaceChildren();
+    this.#enter("failed");
+  }
+
+  #enter(state: State): void {
+    this.setAttribute("state", state);
+    this.dispatchEvent(new Event("inlay:state", { bubbles: true }));
+  }
+
+  get #label(): string {
+    return `\`${this.getAttribute("name")}\` ${this.getAttribute("version") ?? ""}`.trim();
+  }
+}

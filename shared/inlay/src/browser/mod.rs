@@ -1,0 +1,76 @@
+//! Inlay in the browser, where the loader owns whatever bundles share.
+
+mod loader;
+#[cfg(feature = "hydrate")]
+mod mount;
+mod slot;
+mod store;
+
+use leptos::prelude::*;
+
+pub(crate) use slot::slot;
+pub(crate) use store::Connection;
+
+use crate::slot::Listener;
+
+pub(crate) mod exports {
+    pub use wasm_bindgen;
+
+    pub use super::loader::{Bundle, Host};
+    #[cfg(feature = "hydrate")]
+    pub use super::mount::mount;
+}
+
+/// Of these, only the title still matters once the page has been sent.
+pub(crate) mod head {
+    pub(crate) fn set_title(title: String) {
+        if let Some(link) = super::store::link() {
+            link.title(&title);
+        }
+    }
+
+    pub(crate) fn set_meta(_: String, _: String) {}
+    pub(crate) fn set_status(_: u16) {}
+}
+
+/// Goes to another page, as a click on a link would. On the server it does nothing.
+pub fn navigate(url: &str) {
+    match loader::inlay() {
+        Some(inlay) => inlay.navigate(url),
+        None => drop(window().location().set_href(url)),
+    }
+}
+
+pub(crate) fn broadcast(name: &str, json: &str) {
+    if let Some(inlay) = loader::inlay() {
+        inlay.bridge().broadcast(name, json);
+    }
+}
+
+pub(crate) fn on_message(name: &str, listener: Listener) {
+    if let Some(link) = store::link() {
+        let callback = loader::listener(listener);
+        loader::until_cleanup(link.listen(name, &callback), callback);
+    }
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __register {
+    ($kind:ident $type:ty) => {};
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __export {
+    ($component:path) => {
+        const _: () = {
+            use $crate::__private::{Bundle, Host, wasm_bindgen};
+
+            #[wasm_bindgen::prelude::wasm_bindgen(wasm_bindgen = wasm_bindgen)]
+            pub fn mount(host: Host, bundle: Bundle) -> ::core::result::Result<(), String> {
+                $crate::__private::mount($component, host, bundle)
+            }
+        };
+    };
+}

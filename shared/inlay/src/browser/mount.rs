@@ -1,0 +1,199 @@
+//! Brings a remote to life in its slot.
+
+use std::{
+    any::Any,
+    cell::Cell,
+    rc::Rc,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
+    },
+};
+
+use hydration_context::{PinnedFuture, PinnedStream, SerializedDataId, SharedContext};
+use leptos::{
+    error::{Error, ErrorId},
+    logging::error,
+    prelude::*,
+};
+use send_wrapper::SendWrapper;
+
+use super::{
+    loader::{self, Bundle, Host},
+    store::RemoteLink,
+};
+use crate::{Contract, Emitter, JsonError, contract::RemoteProps, json};
+
+/// Hydrates the slot's HTML, or fills the slot if it has none.
+pub fn mount<P: RemoteProps, V: IntoView + 'static>(
+    component: fn(P) -> V,
+    host: Host,
+    bundle: Bundle,
+) -> Result<(), String> {
+    let host = Rc::new(host);
+    let owner = root(&host, bundle);
+    let hydrating = owner
+        .shared_context()
+        .is_some_and(|context| context.during_hydration());
+    let props = json::from_str::<P::Contract>(&host.props()).map_err(|error| error.to_string())?;
+
+    let (props, view) = owner.with(|| {
+        untrack(|| {
+            let props = RwSignal::new(props);
+            let view = component(P::new(props.into(), emitter::<P::Contract>(&host))).into_view();
+            let element = host.element();
+            if hydrating {
+                return (props, view.hydrate_from::<true>(&element));
+            }
+            let mut view = view.build();
+            view.mount(&element, None);
+            (props, view)
+        })
+    });
+    bind(
+        &host,
+        owner,
+        Box::new(view),
+        Box::new(move |text| json::from_str(text).map(|next| props.set(next))),
+    );
+    Ok(())
+}
+
+/// A reactive root of the mount's own, which shares nothing with the bundle's other mounts.
+fn root(host: &Host, bundle: Bundle) -> Owner {
+    let _ = any_spawner::Executor::init_wasm_bindgen();
+    let bundle = SendWrapper::new(bundle);
+    std::panic::set_hook(Box::new(move |panic| bundle.panic(&panic.to_string())));
+
+    let served = host.hydration();
+    let context = MountContext {
+        hydrating: served.is_some().into(),
+        served,
+        next_id: 0.into(),
+    };
+    let owner = Owner::new_root(Some(Arc::new(context)));
+    owner.with(|| provide_context(RemoteLink(SendWrapper::new(host.link()))));
+    // `new_root` made it current, and event handlers of other mounts must not inherit it.
+    owner.clone().unset();
+    owner
+}
+
+fn emitter<C: Contract>(host: &Rc<Host>) -> Emitter<C::Event> {
+    let host = SendWrapper::new(host.clone());
+    Emitter::from(move |event: C::Event| match json::to_string(&event) {
+        Ok(json) => host.emit(&json),
+        Err(cause) => error!("inlay: `{}` cannot emit an event: {cause}", C::NAME),
+    })
+}
+
+/// Hands the mount to the loader, which from now on updates it and ends it.
+fn bind(host: &Host, owner: Owner, view: Box<dyn Any>, update: crate::slot::Listener) {
+    if let Some(context) = owner.shared_context() {
+        context.hydration_complete();
+    }
+    // `unmount` owns itself through this cell, and so lives until it is called.
+    let mounted: Rc<Cell<Option<Box<dyn Any>>>> = Rc::default();
+    let update = loader::listener(update);
+    let unmount = loader::callback({
+        let mounted = mounted.clone();
+        move |_| {
+            owner.cleanup();
+            mounted.take();
+            Ok(String::new())
+        }
+    });
+    host.bind(&update, &unmount);
+    mounted.set(Some(Box::new((view, update, unmount))));
+}
+
+/// Gives resources and error boundaries what the server found for this slot.
+///
+/// Leptos's own context reads page-wide globals, which several apps on a page would share.
+struct MountContext {
+    /// The JSON of the reply's `Hydration`.
+    served: Option<String>,
+    hydrating: AtomicBool,
+    next_id: AtomicUsize,
+}
+
+impl MountContext {
+    fn served<T: serde::de::DeserializeOwned>(
+        &self,
+        table: &str,
+        id: &SerializedDataId,
+    ) -> Option<T> {
+        let served = self.served.as_deref().filter(|_| self.during_hydration())?;
+        let id = id.clone().into_inner().to_string();
+        json::from_str(json::field(json::field(served, table)?, &id)?).ok()
+    }
+}
+
+impl std::fmt::Debug for MountContext {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("MountContext")
+    }
+}
+
+impl SharedContext for MountContext {
+    fn next_id(&self) -> SerializedDataId {
+        SerializedDataId::new(self.next_id.fetch_add(1, Relaxed))
+    }
+
+    fn read_data(&self, id: &SerializedDataId) -> Option<String> {
+        self.served("resources", id)
+    }
+
+    fn errors(&self, boundary: &SerializedDataId) -> Vec<(ErrorId, Error)> {
+        let errors: Vec<(usize, String)> = self.served("errors", boundary).unwrap_or_default();
+        let error = |message| Error::from(<JsonError as serde::de::Error>::custom(message));
+        errors
+            .into_iter()
+            .map(|(id, message)| (id.into(), error(message)))
+            .collect()
+    }
+
+    fn during_hydration(&self) -> bool {
+        self.hydrating.load(Relaxed)
+    }
+
+    fn hydration_complete(&self) {
+        self.hydrating.store(false, Relaxed);
+    }
+
+    fn is_browser(&self) -> bool {
+        true
+    }
+
+    fn get_is_hydrating(&self) -> bool {
+        true
+    }
+
+    // The rest concerns streaming and islands. A slot's HTML always arrives whole.
+
+    fn set_is_hydrating(&self, _: bool) {}
+    fn write_async(&self, _: SerializedDataId, _: PinnedFuture<String>) {}
+    fn seal_errors(&self, _: &SerializedDataId) {}
+    fn register_error(&self, _: SerializedDataId, _: ErrorId, _: Error) {}
+    fn defer_stream(&self, _: PinnedFuture<()>) {}
+    fn set_incomplete_chunk(&self, _: SerializedDataId) {}
+
+    fn await_data(&self, _: &SerializedDataId) -> Option<String> {
+        None
+    }
+
+    fn pending_data(&self) -> Option<PinnedStream<String>> {
+        None
+    }
+
+    fn take_errors(&self) -> Vec<(SerializedDataId, ErrorId, Error)> {
+        Vec::new()
+    }
+
+    fn await_deferred(&self) -> Option<PinnedFuture<()>> {
+        None
+    }
+
+    fn get_incomplete_chunk(&self, _: &SerializedDataId) -> bool {
+        false
+    }
+}

@@ -1,0 +1,22 @@
+//! What a remote would have the page say.
+
+use crate::platform::head;
+
+/// Sets the page's title, from the shell or the [primary](crate::Role::Primary) remote.
+pub fn set_title(title: impl Into<String>) {
+    head::set_title(title.into());
+}
+
+/// Sets a `<meta>` tag, from the shell or the [primary](crate::Role::Primary) remote.
+///
+/// A name with a colon, such as `og:title`, is written as a `property`.
+pub fn set_meta(name: impl Into<String>, content: impl Into<String>) {
+    head::set_meta(name.into(), content.into());
+}
+
+/// Sets the page's HTTP status, from the shell or the [primary](crate::Role::Primary) remote.
+///
+/// It must be 200, or from 400 to 599.
+pub fn set_status(status: u16) {
+    head::set_status(status);
+}

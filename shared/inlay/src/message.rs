@@ -1,0 +1,34 @@
+use leptos::logging::error;
+use serde::{Serialize, de::DeserializeOwned};
+
+use crate::{json, platform};
+
+/// News for whichever remotes care, from one that does not know them.
+///
+/// It travels as a `CustomEvent` on `document`, of type `inlay:message:NAME`, with the value as its
+/// `detail`. Only remotes that are mounted at the time hear it: what must last belongs in a
+/// [`Slice`](trait@crate::Slice).
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a message",
+    note = "add `#[derive(Message)]` and `#[message(name = \"…\")]` to it"
+)]
+pub trait Message: Serialize + DeserializeOwned + 'static {
+    /// The name that it is sent under.
+    const NAME: &'static str;
+}
+
+/// Sends a message to every listener on the page. On the server it does nothing.
+pub fn broadcast<M: Message>(message: &M) {
+    match json::to_string(message) {
+        Ok(json) => platform::broadcast(M::NAME, &json),
+        Err(cause) => error!("inlay: cannot send the message `{}`: {cause}", M::NAME),
+    }
+}
+
+/// Calls `handler` with each message of its type, until the current component is unmounted.
+pub fn on_message<M: Message>(handler: impl Fn(M) + 'static) {
+    platform::on_message(
+        M::NAME,
+        Box::new(move |text| json::from_str(text).map(&handler)),
+    );
+}

@@ -1,0 +1,130 @@
+//! A remote in the sandbox: the guest's side of [`leptos_inlay_protocol::guest`].
+
+use std::{cell::RefCell, time::Duration};
+
+use any_spawner::{CustomExecutor, Executor, PinnedFuture, PinnedLocalFuture};
+use futures::{
+    channel::oneshot,
+    executor::{LocalPool, LocalSpawner},
+    task::LocalSpawnExt,
+};
+use leptos::IntoView;
+use leptos_inlay_protocol::guest::{Answer, HostCall, Input, Output};
+
+use super::{describe::describe, render::render};
+use crate::contract::RemoteProps;
+
+thread_local! {
+    static POOL: RefCell<LocalPool> = RefCell::new(start());
+    static GUEST: RefCell<Guest> = RefCell::default();
+}
+
+#[derive(Default)]
+struct Guest {
+    /// The input while the host writes it, and then the output while the host reads it.
+    buffer: Vec<u8>,
+    /// The host calls made since the last poll.
+    calls: Vec<(u32, HostCall)>,
+    /// Who waits for each host call, by its id.
+    waiting: Vec<Option<oneshot::Sender<Answer>>>,
+    done: Option<Output>,
+}
+
+/// Waits on the server, holding no thread. The time counts towards the render's deadline.
+pub async fn sleep(duration: Duration) {
+    call(HostCall::Sleep(
+        duration.as_millis().try_into().unwrap_or(u64::MAX),
+    ))
+    .await;
+}
+
+async fn call(call: HostCall) -> Answer {
+    let (sender, answer) = oneshot::channel();
+    GUEST.with_borrow_mut(|guest| {
+        guest.calls.push((guest.waiting.len() as u32, call));
+        guest.waiting.push(Some(sender));
+    });
+    answer
+        .await
+        .expect("the sender lives as long as the instance")
+}
+
+/// Makes room for the host's next input, and returns its address.
+pub fn alloc(length: u32) -> u32 {
+    GUEST.with_borrow_mut(|guest| {
+        guest.buffer = vec![0; length as usize];
+        guest.buffer.as_ptr() as u32
+    })
+}
+
+/// Acts on the input, runs until nothing more can be done, and returns the place of the output.
+pub fn poll<P: RemoteProps, V: IntoView + 'static>(component: fn(P) -> V) -> u64 {
+    let spawner = POOL.with_borrow(LocalPool::spawner);
+    let finish = |output| GUEST.with_borrow_mut(|guest| guest.done = Some(output));
+    match GUEST.with_borrow(|guest| serde_json::from_slice(&guest.buffer)) {
+        Ok(Input::Describe) => {
+            finish(
+                describe::<P::Contract>()
+                    .map_or_else(Output::Refused, |found| Output::Described(found.into())),
+            );
+        }
+        Ok(Input::Render(request)) => Spawner(spawner).spawn_local(Box::pin(async move {
+            finish(match render(component, request).await {
+                Ok(reply) => Output::Rendered(reply),
+                Err(cause) => Output::WrongProps(cause.to_string()),
+            });
+        })),
+        Ok(Input::Answer(id, answer)) => {
+            let waiting = GUEST.with_borrow_mut(|guest| guest.waiting.get_mut(id as usize)?.take());
+            drop(waiting.map(|sender| sender.send(answer)));
+        }
+        Err(cause) => finish(Output::Refused(format!(
+            "the host's input is not understood: {cause}"
+        ))),
+    }
+    POOL.with_borrow_mut(LocalPool::run_until_stalled);
+
+    GUEST.with_borrow_mut(|guest| {
+        let output = guest
+            .done
+            .take()
+            .unwrap_or_else(|| Output::Pending(std::mem::take(&mut guest.calls)));
+        guest.buffer = serde_json::to_vec(&output).expect("an output has only text keys");
+        (guest.buffer.as_ptr() as u64) << 32 | guest.buffer.len() as u64
+    })
+}
+
+#[allow(unsafe_code, reason = "these are the module's imports")]
+fn start() -> LocalPool {
+    #[link(wasm_import_module = "inlay")]
+    unsafe extern "C" {
+        safe fn panic(message: *const u8, length: usize);
+    }
+    unsafe extern "C" {
+        fn __wasm_call_ctors();
+    }
+
+    // SAFETY: this runs once, before anything reads what the constructors register.
+    unsafe { __wasm_call_ctors() };
+    std::panic::set_hook(Box::new(|info| {
+        let message = info.to_string();
+        panic(message.as_ptr(), message.len());
+    }));
+    let pool = LocalPool::new();
+    let _ = Executor::init_local_custom_executor(Spawner(pool.spawner()));
+    pool
+}
+
+struct Spawner(LocalSpawner);
+
+impl CustomExecutor for Spawner {
+    fn spawn(&self, task: PinnedFuture<()>) {
+        self.spawn_local(task);
+    }
+
+    fn spawn_local(&self, task: PinnedLocalFuture<()>) {
+        let _ = self.0.spawn_local(task);
+    }
+
+    fn poll_local(&self) {}
+}

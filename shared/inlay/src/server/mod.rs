@@ -1,0 +1,67 @@
+//! Inlay on the server: in a shell, in the sandbox, or in a test.
+
+mod describe;
+#[cfg(target_arch = "wasm32")]
+pub(crate) mod guest;
+mod page;
+mod render;
+mod slot;
+mod store;
+#[cfg(not(target_arch = "wasm32"))]
+pub mod testing;
+
+pub(crate) use page::head;
+pub(crate) use slot::slot;
+pub(crate) use store::Connection;
+
+use crate::slot::Listener;
+
+pub(crate) mod exports {
+    pub use inventory;
+
+    #[cfg(target_arch = "wasm32")]
+    pub use super::guest::{alloc, poll};
+    pub use super::{
+        describe::{Linked, describe},
+        page::Page,
+        render::render,
+    };
+
+    /// The loader's script, built from `loader/src`.
+    pub const LOADER: &str = include_str!("../../loader/dist/loader.js");
+}
+
+/// Goes to another page, as a click on a link would. On the server it does nothing.
+pub fn navigate(url: &str) {
+    let _ = url;
+}
+
+pub(crate) fn broadcast(_: &str, _: &str) {}
+
+pub(crate) fn on_message(_: &str, _: Listener) {}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __register {
+    ($kind:ident $type:ty) => {
+        $crate::__private::inventory::submit!($crate::__private::Linked::$kind::<$type>());
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __export {
+    ($component:path) => {
+        const _: () = {
+            #[unsafe(no_mangle)]
+            extern "C" fn inlay_alloc(length: u32) -> u32 {
+                $crate::__private::alloc(length)
+            }
+
+            #[unsafe(no_mangle)]
+            extern "C" fn inlay_poll() -> u64 {
+                $crate::__private::poll($component)
+            }
+        };
+    };
+}

@@ -1,0 +1,127 @@
+//! Tests a remote without a browser.
+//!
+//! ```
+//! # use leptos::prelude::*;
+//! # use leptos_inlay::{Contract, Prefs, remote, testing::Test, use_language};
+//! # #[derive(Contract, Clone, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+//! # #[contract(name = "greeter")]
+//! # pub struct Greeter { name: String }
+//! #[remote]
+//! fn GreeterView(props: Signal<Greeter>) -> impl IntoView {
+//!     let hello = if use_language().get() == "fr" { "Bonjour" } else { "Hello" };
+//!     view! { <p>{hello} ", " {props.get().name}</p> }
+//! }
+//!
+//! let page = Test::new(GreeterView).props(Greeter { name: "Ada".into() }).language("fr").render();
+//! assert_eq!(page.text(), "Bonjour, Ada");
+//! ```
+
+use leptos::IntoView;
+use leptos_inlay_protocol::{
+    SliceDeclaration,
+    render::{Reply, Request, SliceValue, Snapshot},
+};
+use serde::Serialize;
+use serde_json::value::RawValue;
+
+use crate::{Contract, Prefs, Slice, contract::RemoteProps, json};
+
+/// A server render of a remote that is being prepared.
+#[must_use = "call `render`"]
+pub struct Test<P: RemoteProps, V> {
+    component: fn(P) -> V,
+    props: P::Contract,
+    store: Snapshot,
+}
+
+impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
+    /// Starts with the default props, and the default value of every slice.
+    pub fn new(component: fn(P) -> V) -> Self {
+        Self {
+            component,
+            props: Default::default(),
+            store: Snapshot::new(),
+        }
+    }
+
+    /// Sets the props.
+    pub fn props(self, props: P::Contract) -> Self {
+        Self { props, ..self }
+    }
+
+    /// Sets the value of a slice.
+    pub fn slice<S: Slice>(mut self, value: S) -> Self {
+        let slice: SliceDeclaration =
+            serde_json::from_str(S::DECLARATION).expect("the derive wrote it");
+        let value = serde_json::from_str(written(&value).get()).expect("a slice is an object");
+        self.store.insert(
+            slice.key(Some(P::Contract::NAME)),
+            SliceValue {
+                version: slice.version,
+                value,
+            },
+        );
+        self
+    }
+
+    /// Sets the page's language.
+    pub fn language(self, tag: &str) -> Self {
+        self.slice(Prefs {
+            language: tag.to_owned(),
+            ..Prefs::default()
+        })
+    }
+
+    /// Renders the remote, and waits for its resources.
+    ///
+    /// # Panics
+    /// If the remote does, or if the props or a slice would not arrive unchanged.
+    pub fn render(self) -> Rendered {
+        let _ = any_spawner::Executor::init_futures_executor();
+        let request = Request {
+            props: written(&self.props),
+            store: self.store,
+        };
+        let reply = futures::executor::block_on(super::render::render(self.component, request));
+        Rendered(reply.unwrap_or_else(|cause| panic!("the remote refuses its own props: {cause}")))
+    }
+}
+
+fn written(value: &impl Serialize) -> Box<RawValue> {
+    let text = json::to_string(value).unwrap_or_else(|cause| panic!("{cause}"));
+    RawValue::from_string(text).expect("the codec writes JSON")
+}
+
+/// What a remote rendered.
+#[derive(Debug)]
+pub struct Rendered(Reply);
+
+impl Rendered {
+    /// The HTML, with Leptos's hydration markers. Nested remotes are empty elements.
+    pub fn html(&self) -> &str {
+        &self.0.html
+    }
+
+    /// The text without its tags, like the DOM's `textContent`.
+    pub fn text(&self) -> String {
+        let pieces = self
+            .html()
+            .split('<')
+            .map(|piece| piece.split_once('>').map_or(piece, |(_, text)| text));
+        pieces
+            .collect::<String>()
+            .replace("&lt;", "<")
+            .replace("&gt;", ">")
+            .replace("&amp;", "&")
+    }
+
+    /// The title that it would give its page.
+    pub fn title(&self) -> Option<&str> {
+        self.0.head.title.as_deref()
+    }
+
+    /// The status that it would give its page.
+    pub fn status(&self) -> u16 {
+        self.0.head.status.unwrap_or(200)
+    }
+}

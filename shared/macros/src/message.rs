@@ -1,0 +1,15 @@
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{DeriveInput, Result};
+
+pub(crate) fn expand(input: &DeriveInput) -> Result<TokenStream> {
+    let name = crate::arguments(input, "message", |meta| {
+        Err(meta.error("expected `name = \"…\"`"))
+    })?;
+    let ident = &input.ident;
+    Ok(quote! {
+        impl ::leptos_inlay::Message for #ident {
+            const NAME: &'static str = #name;
+        }
+    })
+}
