@@ -1,0 +1,14 @@
+//! All that other teams see of the header.
+
+use leptos_inlay::Contract;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// The shop's name, its navigation, the cart's count, and the theme and language controls.
+#[derive(Contract, Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[contract(name = "header")]
+#[serde(default)]
+pub struct Header {
+    /// The path of the current page, whose link is marked.
+    pub path: String,
+}

@@ -1,0 +1,110 @@
+//! The files that browsers fetch: the shell's own, and those of releases.
+
+use std::{collections::HashMap, path::PathBuf};
+
+use axum::{
+    http::{HeaderMap, HeaderValue, header},
+    response::{IntoResponse, Response},
+};
+use leptos_inlay::__private::LOADER;
+use leptos_inlay_css::{Scope, Source};
+use leptos_inlay_protocol::{Blob, Name, markup::BASE_STYLE};
+use leptos_inlay_registry::{Asset, Registry};
+use quick_cache::{Weighter, sync::Cache};
+
+use crate::{Error, Settings, routes::PREFIX};
+
+/// How much of the registry's assets is kept in memory.
+const CACHE_BYTES: u64 = 128 << 20;
+
+pub(crate) struct Assets {
+    /// The shell's own files, by name.
+    own: HashMap<String, Asset>,
+    /// The loader under its hash. It sits beside `loader.js`, since it finds routes from its own URL.
+    pub(crate) loader: String,
+    /// The theme and the shell's styles, as one sheet.
+    pub(crate) sheet: String,
+    releases: Cache<(Name, String), Asset, BySize>,
+}
+
+#[derive(Clone)]
+struct BySize;
+
+impl<K> Weighter<K, Asset> for BySize {
+    fn weight(&self, _: &K, asset: &Asset) -> u64 {
+        (1 + asset.plain.len() + asset.brotli.as_ref().map_or(0, |packed| packed.len())) as u64
+    }
+}
+
+impl Assets {
+    pub(crate) fn new(settings: &Settings) -> Result<Self, Error> {
+        let mut css = BASE_STYLE.to_owned();
+        let mut blobs = Vec::new();
+        let sheets: [(&Option<PathBuf>, _); 2] = [
+            (&settings.theme, Scope::Global),
+            (&settings.stylesheet, Scope::Shell),
+        ];
+        for (file, scope) in sheets {
+            let Some(file) = file else { continue };
+            let sheet = leptos_inlay_css::build(&[Source::File(file.clone())], scope)?;
+            sheet
+                .warnings
+                .iter()
+                .for_each(|warning| tracing::warn!("{warning}"));
+            css += &sheet.css;
+            blobs.extend(sheet.assets);
+        }
+        let (sheet, loader) = (Blob::new(css, "css"), Blob::new(LOADER, "js"));
+        Ok(Self {
+            loader: format!("{PREFIX}/{}", loader.file.name),
+            sheet: format!("{PREFIX}/{}", sheet.file.name),
+            own: blobs
+                .into_iter()
+                .chain([sheet, loader])
+                .map(|blob| (blob.file.name, Asset::compress(blob.bytes)))
+                .collect(),
+            releases: Cache::with_weighter(1000, CACHE_BYTES, BySize),
+        })
+    }
+
+    pub(crate) fn of_shell(&self, file: &str) -> Option<&Asset> {
+        self.own.get(file)
+    }
+
+    /// A file of any release, live or not, so that a page outlasts the release that it was made with.
+    pub(crate) async fn of_remote(
+        &self,
+        registry: &Registry,
+        name: &Name,
+        file: &str,
+    ) -> Result<Asset, leptos_inlay_registry::Error> {
+        self.releases
+            .get_or_insert_async(&(name.clone(), file.to_owned()), registry.asset(name, file))
+            .await
+    }
+}
+
+/// Sends a file whose name is its hash, and so may be cached for good.
+pub(crate) fn immutable(file: &str, asset: &Asset, request: &HeaderMap) -> Response {
+    let kind = mime_guess::from_path(file).first_or_octet_stream();
+    let charset = if kind.type_() == "text" {
+        "; charset=utf-8"
+    } else {
+        ""
+    };
+    let headers = [
+        (header::CACHE_CONTROL, "public, max-age=31536000, immutable"),
+        (header::CONTENT_TYPE, &format!("{kind}{charset}")),
+        (header::VARY, "accept-encoding"),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    ];
+    let brotli = asset.brotli.as_ref().filter(|_| accepts_brotli(request));
+    let encoding = brotli.map(|_| [(header::CONTENT_ENCODING, HeaderValue::from_static("br"))]);
+    (headers, encoding, brotli.unwrap_or(&asset.plain).clone()).into_response()
+}
+
+fn accepts_brotli(request: &HeaderMap) -> bool {
+    crate::visitor::preferences(request, header::ACCEPT_ENCODING)
+        .iter()
+        .any(|coding| coding.eq_ignore_ascii_case("br"))
+}

@@ -1,0 +1,66 @@
+use std::{io::IsTerminal, net::SocketAddr, path::PathBuf, process::ExitCode};
+
+use axum::{Router, serve::ListenerExt};
+use clap::Parser;
+use tokio::net::TcpListener;
+use tracing_subscriber::EnvFilter;
+
+use crate::{Error, Inlay, Settings, error::Cause};
+
+/// Serves a site that is composed from Inlay remotes.
+#[derive(Parser)]
+struct Flags {
+    /// The shell's settings
+    #[arg(long, env = "INLAY_CONFIG", default_value = "inlay.toml")]
+    config: PathBuf,
+    /// The address to serve on
+    #[arg(long, env = "LEPTOS_SITE_ADDR", default_value = "127.0.0.1:3000")]
+    addr: SocketAddr,
+    /// The registry, in place of the one in the settings
+    #[arg(long, env = "INLAY_REGISTRY")]
+    registry: Option<PathBuf>,
+}
+
+/// A shell's `main`: reads the flags and `inlay.toml`, sets up logging, and serves `pages`.
+///
+/// # Panics
+/// If it is called inside a Tokio runtime. It starts its own.
+pub fn run(pages: Router) -> ExitCode {
+    let flags = Flags::parse();
+    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| "info".into());
+    let logs = tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_target(false);
+    let _ = logs
+        .with_writer(std::io::stderr)
+        .with_ansi(std::io::stderr().is_terminal())
+        .try_init();
+
+    match serve(flags, pages) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+#[tokio::main]
+async fn serve(flags: Flags, pages: Router) -> Result<(), Error> {
+    let mut settings = Settings::load(&flags.config)?;
+    settings.registry = flags.registry.unwrap_or(settings.registry);
+
+    let cannot_serve = |source| Cause::Serve {
+        address: flags.addr,
+        source,
+    };
+    let listener = TcpListener::bind(flags.addr).await.map_err(cannot_serve)?;
+    let app = Inlay::start(settings).await?.attach(pages);
+    println!(
+        "Serving http://{}",
+        listener.local_addr().map_err(cannot_serve)?
+    );
+    // Pages are streamed, and a small last chunk must not wait for more.
+    let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
+    Ok(axum::serve(listener, app).await.map_err(cannot_serve)?)
+}

@@ -1,0 +1,159 @@
+//! All that a guest can reach: it may report a panic, and log.
+
+use leptos_inlay_protocol::{Name, guest};
+use wasmtime::{
+    Caller, Extern, FuncType, InstancePre, Linker, Module, ResourceLimiter, Val, ValType,
+};
+
+use crate::error::Failure;
+
+/// The most that is kept of one message.
+const MAX_MESSAGE_BYTES: usize = 4096;
+/// The most lines that one render may log.
+const MAX_LOG_LINES: usize = 100;
+
+/// The host's state for one instance.
+pub(super) struct Guest {
+    name: Name,
+    memory_mb: usize,
+    /// Why the instance is about to trap. The trap itself says little.
+    pub(super) failure: Option<Failure>,
+    /// The text that the guest last made a JavaScript string of, in order to log it.
+    text: String,
+    logged: usize,
+}
+
+impl Guest {
+    pub(super) fn new(name: Name, memory_mb: usize) -> Self {
+        Self {
+            name,
+            memory_mb,
+            failure: None,
+            text: String::new(),
+            logged: 0,
+        }
+    }
+
+    fn stop<T>(&mut self, failure: Failure) -> wasmtime::Result<T> {
+        let error = wasmtime::format_err!("{failure}");
+        self.failure.get_or_insert(failure);
+        Err(error)
+    }
+
+    fn log(&mut self, method: &str) {
+        self.logged += 1;
+        // `?` escapes line breaks, so that a guest cannot forge a line of the log.
+        let (remote, text) = (&*self.name, &self.text);
+        match method {
+            _ if self.logged > MAX_LOG_LINES => {}
+            "error" => tracing::error!(remote, ?text),
+            "warn" => tracing::warn!(remote, ?text),
+            _ => tracing::info!(remote, ?text),
+        }
+    }
+}
+
+impl ResourceLimiter for Guest {
+    fn memory_growing(
+        &mut self,
+        _: usize,
+        desired: usize,
+        _: Option<usize>,
+    ) -> wasmtime::Result<bool> {
+        if desired > self.memory_mb << 20 {
+            self.stop(Failure::OutOfMemory(self.memory_mb))
+        } else {
+            Ok(true)
+        }
+    }
+
+    fn table_growing(&mut self, _: usize, _: usize, _: Option<usize>) -> wasmtime::Result<bool> {
+        // The pool bounds tables.
+        Ok(true)
+    }
+}
+
+/// Leptos takes any wasm32 for a browser, so the module imports JavaScript through wasm-bindgen.
+/// What `console.log` needs is served, and the rest ends the render with its name.
+pub(super) fn link(module: &Module) -> wasmtime::Result<InstancePre<Guest>> {
+    let mut linker = Linker::new(module.engine());
+    linker.allow_shadowing(true);
+    for import in module.imports() {
+        let Some(signature) = import.ty().func().cloned() else {
+            continue;
+        };
+        let kind = Import::of(import.module(), import.name(), &signature);
+        linker.func_new(
+            import.module(),
+            import.name(),
+            signature,
+            move |mut caller, arguments, results| {
+                match &kind {
+                    Import::Panic => {
+                        let message = text(&mut caller, arguments).replace(":\n", ": ");
+                        return caller.data_mut().stop(Failure::Panicked(message));
+                    }
+                    Import::NewString => caller.data_mut().text = text(&mut caller, arguments),
+                    Import::Console(method) => caller.data_mut().log(method),
+                    Import::Bookkeeping => {}
+                    Import::Browser(name) => {
+                        return caller.data_mut().stop(Failure::BrowserOnly(name.clone()));
+                    }
+                }
+                results.fill(Val::I32(0));
+                Ok(())
+            },
+        )?;
+    }
+    linker.instantiate_pre(module)
+}
+
+enum Import {
+    Panic,
+    NewString,
+    Console(String),
+    Bookkeeping,
+    Browser(String),
+}
+
+impl Import {
+    fn of(module: &str, name: &str, signature: &FuncType) -> Self {
+        // wasm-bindgen names a binding `__wbg_NAME_HASH`, and numbers its casts.
+        let binding = name
+            .strip_prefix("__wbg_")
+            .and_then(|rest| Some(rest.rsplit_once('_')?.0));
+        let takes_text = matches!(
+            signature.params().collect::<Vec<_>>()[..],
+            [ValType::I32, ValType::I32]
+        );
+        match binding {
+            Some(method @ ("log" | "info" | "debug" | "warn" | "error")) => {
+                Self::Console(method.to_owned())
+            }
+            Some(other) => Self::Browser(other.to_owned()),
+            None if (module, name) == (guest::HOST, guest::PANIC) => Self::Panic,
+            None if name.starts_with("__wbindgen_generic") && takes_text => Self::NewString,
+            None if name.ends_with("_drop_ref") || name.ends_with("_statics_end") => {
+                Self::Bookkeeping
+            }
+            None => Self::Browser(name.to_owned()),
+        }
+    }
+}
+
+/// The text at the address and length in `arguments`.
+fn text(caller: &mut Caller<'_, Guest>, arguments: &[Val]) -> String {
+    let (Some(Extern::Memory(memory)), [Val::I32(address), Val::I32(length)]) =
+        (caller.get_export("memory"), arguments)
+    else {
+        return String::new();
+    };
+    let rest = memory
+        .data(&caller)
+        .get(address.cast_unsigned() as usize..)
+        .unwrap_or_default();
+    let length = (length.cast_unsigned() as usize)
+        .min(MAX_MESSAGE_BYTES)
+        .min(rest.len());
+    String::from_utf8_lossy(&rest[..length]).into_owned()
+}
