@@ -11,6 +11,7 @@ mod error;
 mod keyframes;
 mod scope;
 mod selectors;
+mod sources;
 
 use std::path::PathBuf;
 
@@ -22,6 +23,7 @@ use lightningcss::{
 };
 
 pub use error::Error;
+pub use sources::sources_of_crate;
 
 /// A stylesheet to include.
 #[derive(Clone, Debug)]

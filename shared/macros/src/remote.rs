@@ -51,6 +51,12 @@ pub(crate) fn expand(arguments: TokenStream, mut function: ItemFn) -> Result<Tok
         None => (quote!(_), quote!()),
     };
     let properties = format_ident!("{component}Props");
+    // Only `cargo inlay build` and a workbench's bundle export, so an app can link several remotes.
+    let exported = if cfg!(feature = "mount") {
+        quote!(target_arch = "wasm32")
+    } else {
+        quote!(inlay_release)
+    };
 
     Ok(quote! {
         #[::leptos::component]
@@ -67,10 +73,9 @@ pub(crate) fn expand(arguments: TokenStream, mut function: ItemFn) -> Result<Tok
             }
         }
 
-        // Only `cargo inlay build` sets this, so that an ordinary app can link several remotes.
         #[allow(unexpected_cfgs)]
         const _: () = {
-            #[cfg(inlay_release)]
+            #[cfg(#exported)]
             ::leptos_inlay::__export!(#component);
         };
     })

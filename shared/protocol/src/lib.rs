@@ -8,6 +8,7 @@
 pub mod guest;
 pub mod markup;
 pub mod render;
+pub mod service;
 pub mod text;
 
 mod file;

@@ -4,10 +4,7 @@ mod rules;
 #[cfg(test)]
 mod tests;
 
-use std::{
-    collections::HashMap,
-    path::{Path, PathBuf},
-};
+use std::{collections::HashMap, path::Path};
 
 use anyhow::Result;
 use proc_macro2::{LineColumn, Span, TokenStream, TokenTree};
@@ -19,8 +16,6 @@ use crate::folder;
 pub(crate) struct Findings {
     /// Each has the file, the line and the remedy.
     pub(crate) warnings: Vec<String>,
-    /// The files that `style_sheet!` takes in.
-    pub(crate) sheets: Vec<PathBuf>,
     /// Whether stylers' build step has any rules to write.
     pub(crate) has_styles: bool,
 }
@@ -83,7 +78,6 @@ impl Checker<'_> {
                 if let Ok(css) = folder::read_text(&sheet) {
                     self.class(place(span), &css);
                 }
-                self.findings.sheets.push(sheet);
             }
         }
     }

@@ -1,0 +1,11 @@
+//! The cart's workbench: run `cargo leptos watch` in this crate.
+
+mod stories;
+
+fn main() -> std::process::ExitCode {
+    leptos_inlay_workbench::workbench!(cart::CartView)
+        .stories(stories::all())
+        .theme("../../style/theme.css")
+        .languages(["en", "fr", "ar"])
+        .run()
+}

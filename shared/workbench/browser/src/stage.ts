@@ -1,0 +1,35 @@
+/** The document that holds the remote: this one, or the frame that gives it a width. */
+
+import type { Link } from "../../../inlay/loader/src/link.ts";
+import type { Slot } from "../../../inlay/loader/src/slot.ts";
+import type * as store from "../../../inlay/loader/src/store.ts";
+
+declare global {
+  interface Window {
+    inlay: { store: typeof store; _bridge: { shell: Link } };
+  }
+}
+
+export interface Stage {
+  window: Window;
+  /** Missing if the remote's stylesheet cannot be built. */
+  slot: Slot | null;
+}
+
+export async function findStage(): Promise<Stage> {
+  const frame = document.querySelector<HTMLIFrameElement>(".wb-stage > iframe");
+  const isLoaded = frame?.contentWindow?.inlay && frame.contentDocument?.readyState === "complete";
+  if (frame && !isLoaded) await new Promise((done) => frame.addEventListener("load", done));
+  const holder = frame?.contentWindow ?? window;
+  return { window: holder, slot: holder.document.querySelector("inlay-remote") };
+}
+
+/** Writes the slot's last error in its fallback. */
+export function showFailures({ slot }: Stage): void {
+  const show = (): void => {
+    const message = slot?.querySelector(":scope > inlay-fallback > .wb-problem");
+    if (message && slot?.error) message.textContent = slot.error;
+  };
+  slot?.addEventListener("inlay:state", show);
+  show();
+}

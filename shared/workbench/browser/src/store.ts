@@ -1,0 +1,67 @@
+/** The editors of the store's slices, which also follow what the remote writes. */
+
+import { type JsonObject, parse, stringify } from "../../../inlay/loader/src/json.ts";
+import type { Declaration } from "../../../inlay/loader/src/slice.ts";
+import { indented } from "./json.ts";
+import { find, query, remember, showProblem } from "./page.ts";
+import type { Stage } from "./stage.ts";
+
+export function editStore(stage: Stage): void {
+  const fields = [...document.querySelectorAll<HTMLElement>(".wb-field[data-slice]")];
+  const inAddress = slicesInAddress(fields.map((field) => field.dataset.slice ?? ""));
+
+  for (const field of fields) {
+    const key = field.dataset.slice ?? "";
+    const editor = find<HTMLTextAreaElement>("textarea", field);
+    const value = parse<JsonObject>(editor.defaultValue);
+    // As the shell, which may write any slice, and by its key, which reaches a private one too.
+    const declaration: Declaration = {
+      slice: key,
+      version: Number(field.dataset.version),
+      persist: null,
+      writers: null,
+      private: false,
+    };
+    const { shell } = stage.window.inlay._bridge;
+    const slice = shell.open(stringify(declaration), "{}", undefined, false);
+
+    for (const name of Object.keys(value)) {
+      slice.watch(name, (json) => {
+        if (stringify(value[name]) === json) return "";
+        value[name] = parse(json);
+        editor.value = indented(value);
+        inAddress[key] = value;
+        remember("store", stringify(inAddress));
+        return "";
+      });
+    }
+    find("button", field).addEventListener("click", async () => {
+      const json = editor.value;
+      const problem = await check(key, json);
+      showProblem(problem);
+      if (!problem) slice.replace(json);
+    });
+  }
+}
+
+/** Those that the server refused are dropped with the next change. */
+function slicesInAddress(keys: string[]): JsonObject {
+  try {
+    const slices = Object.entries(parse<JsonObject>(query.get("store") ?? "{}"));
+    return Object.fromEntries(slices.filter(([key]) => keys.includes(key)));
+  } catch {
+    return {};
+  }
+}
+
+/** What is wrong with `json` as a slice's value, or nothing. The server has the schema. */
+async function check(key: string, json: string): Promise<string> {
+  try {
+    const store = stringify({ [key]: parse(json) });
+    const response = await fetch(`/_inlay/check?${new URLSearchParams({ store })}`);
+    if (!response.ok) throw new Error(response.statusText);
+    return await response.text();
+  } catch (cause) {
+    return `Wrong store: \`${key}\`: ${(cause as Error).message}`;
+  }
+}

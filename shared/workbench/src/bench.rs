@@ -1,0 +1,167 @@
+//! What the workbench serves: the remote, its stories, and its files as they are now.
+
+use std::{
+    env, fs,
+    path::{Path, PathBuf},
+    time::SystemTime,
+};
+
+use leptos_inlay::{__private::describe, Contract};
+use leptos_inlay_css::{Scope, Sheet, Source};
+use leptos_inlay_protocol::{
+    Description, Name, fingerprint,
+    markup::{BrowserRelease, Resource, is_language_tag},
+    render::Request,
+    service::{self, Offer},
+};
+
+use crate::{Story, Workbench, render::Renderer};
+
+const DEFAULT_THEME: &str = include_str!("../browser/theme.css");
+/// What a stylesheet is called in the folder that it shares with its assets.
+pub(crate) const SHEET: &str = "sheet.css";
+
+/// What Cargo tells the team's crate of itself.
+#[doc(hidden)]
+pub struct Crate {
+    pub folder: &'static str,
+    pub out_dir: Option<&'static str>,
+    pub version: &'static str,
+}
+
+pub(crate) struct Bench {
+    pub(crate) renderer: Renderer,
+    pub(crate) source: Crate,
+    pub(crate) description: Description,
+    pub(crate) stories: Vec<(String, Request)>,
+    pub(crate) languages: Vec<String>,
+    pub(crate) site: Site,
+    theme: Option<PathBuf>,
+    started: SystemTime,
+}
+
+impl Bench {
+    pub(crate) fn new<C: Contract>(workbench: Workbench<C>) -> Result<Self, String> {
+        let Workbench {
+            renderer,
+            source,
+            stories,
+            theme,
+            languages,
+        } = workbench;
+        let stories = stories.into_iter().map(Story::into_request);
+        let stories: Vec<_> = stories.collect::<Result<_, _>>()?;
+        for (index, (name, _)) in stories.iter().enumerate() {
+            if stories[..index].iter().any(|(other, _)| other == name) {
+                return Err(format!("two stories are named {name:?}: rename one"));
+            }
+        }
+        if languages.is_empty() || !languages.iter().all(|tag| is_language_tag(tag)) {
+            return Err(format!(
+                "give `languages` one or more tags such as \"fr\" or \"pt-BR\", not {languages:?}"
+            ));
+        }
+        Ok(Self {
+            renderer,
+            description: describe::<C>()?,
+            stories,
+            languages,
+            site: Site::from_env(),
+            theme: theme.map(|path| Path::new(source.folder).join(path)),
+            source,
+            started: SystemTime::now(),
+        })
+    }
+
+    pub(crate) fn name(&self) -> &Name {
+        &self.description.contract.name
+    }
+
+    /// The remote's stylesheet. It is built on every call, so an edit needs no compiler.
+    pub(crate) fn sheet(&self) -> Result<Sheet, String> {
+        let out_dir = self.source.out_dir.map(Path::new);
+        leptos_inlay_css::sources_of_crate(Path::new(self.source.folder), out_dir)
+            .and_then(|sources| leptos_inlay_css::build(&sources, Scope::Remote(self.name())))
+            .map_err(|error| error.to_string())
+    }
+
+    pub(crate) fn theme(&self) -> Result<Sheet, String> {
+        let built_in = || Source::Text {
+            css: DEFAULT_THEME.to_owned(),
+            name: "the built-in theme".to_owned(),
+            folder: PathBuf::new(),
+        };
+        let source = self.theme.clone().map_or_else(built_in, Source::File);
+        leptos_inlay_css::build(&[source], Scope::Global).map_err(|error| error.to_string())
+    }
+
+    /// Changes with the process, and with any of `sheets` or their faults.
+    pub(crate) fn stamp(&self, sheets: &[Result<&Sheet, &String>]) -> String {
+        let sheets = sheets.iter().map(|sheet| sheet.map(|sheet| &sheet.css));
+        let state = (self.started, Vec::from_iter(sheets));
+        fingerprint(format!("{state:?}").as_bytes())
+    }
+
+    /// The remote as if it were a release, with `sheet` as its styles.
+    pub(crate) fn offer(&self, sheet: &Sheet) -> Offer {
+        let resource = |path: String| Resource {
+            url: format!("{}/{path}", service::files(self.name())),
+            integrity: String::new(),
+        };
+        let slices = self.description.slices.iter();
+        Offer {
+            description: self.description.clone(),
+            release: BrowserRelease {
+                name: self.name().clone(),
+                version: self.source.version.to_owned(),
+                scope: sheet.scope.clone(),
+                script: resource(format!("pkg/{}", self.site.bundle("js"))),
+                wasm: resource(format!("pkg/{}", self.site.bundle("wasm"))),
+                sheet: Some(resource(SHEET.to_owned())),
+                slices: slices
+                    .map(|slice| (slice.declaration.clone(), slice.default.clone()))
+                    .collect(),
+            },
+            stamp: self.stamp(&[Ok(sheet)]),
+            reload_port: self.site.reload_port,
+        }
+    }
+}
+
+/// cargo-leptos's settings, which it passes in the environment.
+pub(crate) struct Site {
+    pub(crate) address: String,
+    pub(crate) root: PathBuf,
+    pub(crate) pkg: PathBuf,
+    pub(crate) reload_port: Option<u16>,
+    output_name: String,
+}
+
+impl Site {
+    fn from_env() -> Self {
+        let setting = |name, default: &str| env::var(name).unwrap_or_else(|_| default.to_owned());
+        let root = PathBuf::from(setting("LEPTOS_SITE_ROOT", "target/site"));
+        Self {
+            address: setting("LEPTOS_SITE_ADDR", "127.0.0.1:3000"),
+            pkg: root.join(setting("LEPTOS_SITE_PKG_DIR", "pkg")),
+            root,
+            reload_port: env::var_os("LEPTOS_WATCH")
+                .and_then(|_| setting("LEPTOS_RELOAD_PORT", "3001").parse().ok()),
+            output_name: setting("LEPTOS_OUTPUT_NAME", "app"),
+        }
+    }
+
+    /// The name of the bundle's newest file of this type. With `hash-files` it holds a hash.
+    pub(crate) fn bundle(&self, extension: &str) -> String {
+        let (start, end) = (format!("{}.", self.output_name), format!(".{extension}"));
+        let entries = fs::read_dir(&self.pkg).into_iter().flatten().flatten();
+        let files = entries.filter_map(|entry| {
+            let modified = entry.metadata().ok()?.modified().ok()?;
+            Some((modified, entry.file_name().into_string().ok()?))
+        });
+        files
+            .filter(|(_, name)| name.starts_with(&start) && name.ends_with(&end))
+            .max()
+            .map_or_else(|| format!("{start}{extension}"), |(_, name)| name)
+    }
+}

@@ -1,0 +1,115 @@
+//! A team's own server for its remote, which `cargo leptos watch` builds and runs.
+//!
+//! It shows the remote alone, with [stories](Story) and controls, and renders it for a development
+//! shell. It is the crate's binary, so none of it enters a release.
+//!
+//! ```no_run
+//! # use leptos::prelude::*;
+//! # use leptos_inlay::{Contract, remote};
+//! # #[derive(Contract, Clone, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+//! # #[contract(name = "rating")]
+//! # pub struct Rating { stars: u8 }
+//! # #[remote]
+//! # pub fn RatingView(props: Signal<Rating>) -> impl IntoView { move || props.read().stars }
+//! use leptos_inlay_workbench::{Story, workbench};
+//!
+//! fn main() -> std::process::ExitCode {
+//!     workbench!(RatingView)
+//!         .stories([Story::new("Five stars", Rating { stars: 5 })])
+//!         .run()
+//! }
+//! ```
+
+#![warn(missing_docs)]
+
+mod bench;
+mod page;
+mod render;
+mod routes;
+mod scene;
+mod schema;
+mod story;
+
+use std::{path::PathBuf, process::ExitCode};
+
+use leptos::IntoView;
+use leptos_inlay::{__private::RemoteProps, Contract};
+
+#[doc(hidden)]
+pub use bench::Crate;
+pub use story::Story;
+
+/// Makes the [`Workbench`] of a `#[remote]` component. Call it in the remote's own package.
+#[macro_export]
+macro_rules! workbench {
+    ($component:expr) => {
+        $crate::Workbench::__new(
+            $component,
+            $crate::Crate {
+                folder: ::core::env!("CARGO_MANIFEST_DIR"),
+                out_dir: ::core::option_env!("OUT_DIR"),
+                version: ::core::env!("CARGO_PKG_VERSION"),
+            },
+        )
+    };
+}
+
+/// The workbench of the remote whose contract is `C`. [`workbench!`] makes it.
+#[must_use = "call `run`"]
+pub struct Workbench<C> {
+    renderer: render::Renderer,
+    source: Crate,
+    stories: Vec<Story<C>>,
+    theme: Option<PathBuf>,
+    languages: Vec<String>,
+}
+
+impl<C: Contract> Workbench<C> {
+    #[doc(hidden)]
+    pub fn __new<P: RemoteProps<Contract = C>, V: IntoView + 'static>(
+        component: fn(P) -> V,
+        source: Crate,
+    ) -> Self {
+        Self {
+            renderer: render::Renderer::new(component),
+            source,
+            stories: Vec::new(),
+            theme: None,
+            languages: vec!["en".to_owned()],
+        }
+    }
+
+    /// Adds stories. The front page, with the default props, is always there.
+    pub fn stories(mut self, stories: impl IntoIterator<Item = Story<C>>) -> Self {
+        self.stories.extend(stories);
+        self
+    }
+
+    /// Uses the site's theme, in place of the built-in `--inlay-*` variables.
+    ///
+    /// The path is relative to the crate's folder.
+    pub fn theme(mut self, stylesheet: impl Into<PathBuf>) -> Self {
+        self.theme = Some(stylesheet.into());
+        self
+    }
+
+    /// Sets the tags that the language switch offers. The first is the default.
+    pub fn languages(mut self, tags: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.languages = tags.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Serves at `LEPTOS_SITE_ADDR`, with the bundle that cargo-leptos built.
+    ///
+    /// # Panics
+    /// If it is called inside a Tokio runtime. It starts its own.
+    pub fn run(self) -> ExitCode {
+        match bench::Bench::new(self).and_then(routes::serve) {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(cause) => {
+                eprintln!("error: {cause}");
+                ExitCode::FAILURE
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+use std::sync::Arc;
+
+use axum::{
+    Json, Router,
+    extract::{Path, Query, State},
+    http::{HeaderValue, StatusCode, header},
+    middleware::map_response,
+    response::{IntoResponse, Response},
+    routing::{get, post},
+};
+use leptos_inlay::__private::LOADER;
+use leptos_inlay_css::Sheet;
+use leptos_inlay_protocol::{
+    guest::Output,
+    markup::BASE_STYLE,
+    render::Request,
+    service::{self, Offer},
+};
+use tokio::net::TcpListener;
+use tower_http::services::ServeDir;
+
+use crate::{
+    bench::{Bench, SHEET},
+    page, render,
+    scene::{Address, Scene},
+};
+
+const SCRIPT: &str = include_str!("../browser/dist/workbench.js");
+const STYLE: &str = include_str!("../browser/workbench.css");
+
+type Answer<T> = Result<T, (StatusCode, String)>;
+
+#[tokio::main]
+pub(crate) async fn serve(bench: Bench) -> Result<(), String> {
+    render::prepare();
+    let site = &bench.site;
+    if !site.pkg.join(site.bundle("wasm")).is_file() {
+        eprintln!(
+            "warning: {} has no browser bundle: start the workbench with `cargo leptos watch`",
+            site.pkg.display()
+        );
+    }
+    let address = site.address.clone();
+    let cannot_serve = |cause| {
+        format!("cannot serve on {address}: {cause}; choose another address with LEPTOS_SITE_ADDR")
+    };
+    let listener = TcpListener::bind(&address).await.map_err(cannot_serve)?;
+    let bound = listener.local_addr().map_err(cannot_serve)?;
+    println!("Serving http://{bound}");
+    axum::serve(listener, router(bench))
+        .await
+        .map_err(cannot_serve)
+}
+
+fn router(bench: Bench) -> Router {
+    let files = service::files(bench.name());
+    let fixed = |name, content: String| get(move || async move { file(name, content) });
+    let nested = (StatusCode::NOT_FOUND, page::NESTED);
+    Router::new()
+        .route("/", get(page::workbench))
+        .route(page::FRAME, get(page::frame))
+        .route("/favicon.ico", get(StatusCode::NO_CONTENT))
+        .route("/_inlay/loader.js", fixed("loader.js", LOADER.into()))
+        .route("/_inlay/workbench.js", fixed("workbench.js", SCRIPT.into()))
+        .route(
+            "/_inlay/workbench.css",
+            fixed(SHEET, [BASE_STYLE, STYLE].concat()),
+        )
+        .route("/_inlay/theme/{file}", get(theme_file))
+        .route("/_inlay/remotes/{name}", get(nested))
+        .route("/_inlay/stamp", get(stamp))
+        .route("/_inlay/check", get(check))
+        .route(service::OFFER, get(offer))
+        .route(service::RENDER, post(render))
+        .route(&format!("{files}/{{file}}"), get(remote_file))
+        .nest_service(&format!("{files}/pkg"), ServeDir::new(&bench.site.pkg))
+        .fallback_service(ServeDir::new(&bench.site.root))
+        .layer(map_response(never_cache))
+        .with_state(Arc::new(bench))
+}
+
+/// Files keep their names from one build to the next.
+async fn never_cache(mut response: Response) -> Response {
+    let never = HeaderValue::from_static("no-store");
+    response.headers_mut().insert(header::CACHE_CONTROL, never);
+    response
+}
+
+async fn stamp(State(bench): State<Arc<Bench>>) -> String {
+    page::reload_line(&bench, &bench.sheet(), &bench.theme())
+}
+
+/// What is wrong with the state in the query, or nothing.
+async fn check(State(bench): State<Arc<Bench>>, Query(address): Query<Address>) -> String {
+    Scene::new(&bench, &address).problem.unwrap_or_default()
+}
+
+async fn offer(State(bench): State<Arc<Bench>>) -> Answer<Json<Offer>> {
+    Ok(Json(bench.offer(&bench.sheet().map_err(failed)?)))
+}
+
+async fn render(
+    State(bench): State<Arc<Bench>>,
+    Json(request): Json<Request>,
+) -> Answer<Json<Output>> {
+    Ok(Json(bench.renderer.render(request).await.map_err(failed)?))
+}
+
+async fn theme_file(State(bench): State<Arc<Bench>>, Path(name): Path<String>) -> Answer<Response> {
+    file_of(bench.theme().map_err(failed)?, &name)
+}
+
+async fn remote_file(
+    State(bench): State<Arc<Bench>>,
+    Path(name): Path<String>,
+) -> Answer<Response> {
+    file_of(bench.sheet().map_err(failed)?, &name)
+}
+
+/// A stylesheet, or one of its assets.
+fn file_of(sheet: Sheet, name: &str) -> Answer<Response> {
+    if name == SHEET {
+        return Ok(file(name, sheet.css));
+    }
+    let mut assets = sheet.assets.into_iter();
+    match assets.find(|asset| asset.file.name == name) {
+        Some(asset) => Ok(file(name, asset.bytes)),
+        None => Err((StatusCode::NOT_FOUND, "no stylesheet has this file".into())),
+    }
+}
+
+fn file(name: &str, content: impl IntoResponse) -> Response {
+    let kind = mime_guess::from_path(name).first_or_octet_stream();
+    ([(header::CONTENT_TYPE, kind.as_ref())], content).into_response()
+}
+
+fn failed(cause: String) -> (StatusCode, String) {
+    (StatusCode::INTERNAL_SERVER_ERROR, cause)
+}

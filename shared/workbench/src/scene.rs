@@ -1,0 +1,167 @@
+//! The state that a URL holds.
+
+use std::{collections::BTreeMap, ops::RangeInclusive};
+
+use leptos_inlay::{Prefs, Slice};
+use leptos_inlay_protocol::{
+    Json,
+    markup::is_language_tag,
+    render::{Request, SliceValue},
+};
+use serde::Deserialize;
+use serde_json::value::{RawValue, to_raw_value};
+
+use crate::{bench::Bench, schema::Schema};
+
+const WIDTHS: RangeInclusive<u16> = 100..=4000;
+
+/// A URL's query, not yet checked.
+#[derive(Deserialize)]
+pub(crate) struct Address {
+    story: Option<String>,
+    /// JSON that replaces the story's props.
+    props: Option<String>,
+    /// JSON with the fields to set, by the key of their slice.
+    store: Option<String>,
+    theme: Option<String>,
+    language: Option<String>,
+    width: Option<String>,
+}
+
+/// What to show.
+pub(crate) struct Scene {
+    pub(crate) story: Option<String>,
+    pub(crate) request: Request,
+    /// `None` follows the system.
+    pub(crate) theme: Option<String>,
+    pub(crate) language: String,
+    /// `None` is all the room that there is.
+    pub(crate) width: Option<u16>,
+    /// Why a part of the address was left out.
+    pub(crate) problem: Option<String>,
+}
+
+impl Scene {
+    pub(crate) fn new(bench: &Bench, address: &Address) -> Self {
+        let mut scene = Self {
+            story: None,
+            request: Request {
+                props: bench.description.contract.example.clone(),
+                store: BTreeMap::new(),
+            },
+            theme: None,
+            language: String::new(),
+            width: None,
+            problem: None,
+        };
+        type Setter = fn(&mut Scene, &Bench, &str) -> Result<(), String>;
+        let parts: [(_, _, Setter); 6] = [
+            ("story", &address.story, Self::set_story),
+            ("props", &address.props, Self::set_props),
+            ("store", &address.store, Self::set_store),
+            ("theme", &address.theme, Self::set_theme),
+            ("language", &address.language, Self::set_language),
+            ("width", &address.width, Self::set_width),
+        ];
+        for (name, text, set) in parts {
+            if let Some(Err(cause)) = text.as_ref().map(|text| set(&mut scene, bench, text)) {
+                scene
+                    .problem
+                    .get_or_insert(format!("Wrong {name}: {cause}"));
+            }
+        }
+        // A story may have preferences of its own.
+        scene.theme = scene.preference("theme");
+        let language = scene.preference("language");
+        scene.language = language.unwrap_or_else(|| bench.languages[0].clone());
+        scene.prefer("language", &scene.language.clone());
+        scene
+    }
+
+    fn set_story(&mut self, bench: &Bench, name: &str) -> Result<(), String> {
+        let found = bench.stories.iter().find(|(known, _)| known == name);
+        let (name, request) = found.ok_or(format!("none is named {name:?}"))?;
+        (self.story, self.request) = (Some(name.clone()), request.clone());
+        Ok(())
+    }
+
+    /// Whether they fit the contract is for the remote to say, as it would in a shell.
+    fn set_props(&mut self, _: &Bench, json: &str) -> Result<(), String> {
+        self.request.props = RawValue::from_string(json.to_owned()).map_err(not_json)?;
+        Ok(())
+    }
+
+    /// A remote passes over a bad value in the store, so these are checked here.
+    fn set_store(&mut self, bench: &Bench, json: &str) -> Result<(), String> {
+        let slices: BTreeMap<String, Json> = serde_json::from_str(json).map_err(not_json)?;
+        for (key, fields) in slices {
+            let spec = editable_slices(bench).find(|(known, _)| *known == key);
+            let (_, spec) = spec.ok_or(format!("the remote has no slice `{key}` to edit"))?;
+            let fields: BTreeMap<String, Json> = serde_json::from_str(fields.get())
+                .map_err(|_| format!("`{key}` must be an object"))?;
+            for (name, json) in &fields {
+                let path = format!("{key}.{name}");
+                let field = Schema::new(&spec.schema).property(name);
+                let value = serde_json::from_str(json.get()).map_err(not_json)?;
+                field
+                    .ok_or(format!("there is no field `{path}`"))?
+                    .check(&value, &path)?;
+            }
+            self.slice(key, spec.declaration.version).extend(fields);
+        }
+        Ok(())
+    }
+
+    fn set_theme(&mut self, _: &Bench, theme: &str) -> Result<(), String> {
+        if !matches!(theme, "light" | "dark") {
+            return Err(format!("{theme:?} is not \"light\" or \"dark\""));
+        }
+        self.prefer("theme", theme);
+        Ok(())
+    }
+
+    fn set_language(&mut self, _: &Bench, tag: &str) -> Result<(), String> {
+        if !is_language_tag(tag) {
+            return Err(format!("{tag:?} is not a tag such as \"fr\""));
+        }
+        self.prefer("language", tag);
+        Ok(())
+    }
+
+    fn set_width(&mut self, _: &Bench, text: &str) -> Result<(), String> {
+        let (least, most) = WIDTHS.into_inner();
+        let width = text.parse().ok().filter(|width| WIDTHS.contains(width));
+        self.width = Some(width.ok_or(format!("{text:?} is not from {least} to {most} pixels"))?);
+        Ok(())
+    }
+
+    fn slice(&mut self, key: String, version: u32) -> &mut BTreeMap<String, Json> {
+        let value = BTreeMap::new();
+        let entry = self.request.store.entry(key);
+        &mut entry.or_insert(SliceValue { version, value }).value
+    }
+
+    fn prefer(&mut self, field: &str, text: &str) {
+        let field = to_raw_value(text).map(|json| (field.to_owned(), json));
+        self.slice(Prefs::NAME.to_owned(), 1).extend(field);
+    }
+
+    fn preference(&self, field: &str) -> Option<String> {
+        let prefs = self.request.store.get(Prefs::NAME)?;
+        serde_json::from_str(prefs.value.get(field)?.get()).ok()
+    }
+}
+
+/// The remote's slices with their keys, but for the preferences, which have switches.
+pub(crate) fn editable_slices(
+    bench: &Bench,
+) -> impl Iterator<Item = (String, &leptos_inlay_protocol::SliceSpec)> {
+    let slices = bench.description.slices.iter();
+    slices
+        .map(|slice| (slice.declaration.key(Some(bench.name())), slice))
+        .filter(|(key, _)| key != Prefs::NAME)
+}
+
+fn not_json(cause: serde_json::Error) -> String {
+    format!("the JSON cannot be read: {cause}")
+}

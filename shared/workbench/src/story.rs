@@ -1,0 +1,51 @@
+use leptos_inlay::{Contract, Slice};
+use leptos_inlay_protocol::{
+    SliceDeclaration,
+    render::{Request, SliceValue},
+};
+use serde_json::value::to_raw_value;
+
+/// A named state of a remote: its props, and the store's values.
+#[must_use]
+pub struct Story<C> {
+    name: String,
+    props: C,
+    slices: Vec<serde_json::Result<(String, SliceValue)>>,
+}
+
+impl<C: Contract> Story<C> {
+    /// A story in which every slice has its default value.
+    pub fn new(name: impl Into<String>, props: C) -> Self {
+        Self {
+            name: name.into(),
+            props,
+            slices: Vec::new(),
+        }
+    }
+
+    /// Sets the value of a slice.
+    pub fn slice<S: Slice>(mut self, value: S) -> Self {
+        let written = || {
+            let slice: SliceDeclaration = serde_json::from_str(S::DECLARATION)?;
+            let value = SliceValue {
+                version: slice.version,
+                value: serde_json::from_str(&serde_json::to_string(&value)?)?,
+            };
+            Ok((slice.key(Some(C::NAME)), value))
+        };
+        self.slices.push(written());
+        self
+    }
+
+    /// The story's name, and what it renders with.
+    pub(crate) fn into_request(self) -> Result<(String, Request), String> {
+        let store: Result<_, _> = self.slices.into_iter().collect();
+        match (to_raw_value(&self.props), store) {
+            (Ok(props), Ok(store)) => Ok((self.name, Request { props, store })),
+            (Err(cause), _) | (_, Err(cause)) => Err(format!(
+                "the story {:?} has a value that JSON cannot hold: {cause}",
+                self.name
+            )),
+        }
+    }
+}
