@@ -7,7 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use cargo_metadata::{MetadataCommand, PackageId};
+use cargo_metadata::{Metadata, MetadataCommand, PackageId};
 
 pub(crate) struct Package {
     /// As the user wrote it, which keeps the paths in messages short.
@@ -34,17 +34,7 @@ impl Package {
                 folder.display()
             )
         })?;
-        let output = cargo(folder)
-            .args(["metadata", "--no-deps", "--format-version", "1"])
-            .output()
-            .context("cannot run cargo")?;
-        ensure!(
-            output.status.success(),
-            "cargo cannot read {}:\n{}",
-            manifest.display(),
-            String::from_utf8_lossy(&output.stderr).trim_end()
-        );
-        let metadata = MetadataCommand::parse(String::from_utf8_lossy(&output.stdout))?;
+        let metadata = metadata(folder, &manifest)?;
         let package = metadata
             .packages
             .into_iter()
@@ -67,6 +57,23 @@ impl Package {
             target: metadata.target_directory.into(),
         })
     }
+}
+
+/// The workspace of `folder`, whose nearest Cargo.toml is `manifest`.
+pub(crate) fn metadata(folder: &Path, manifest: &Path) -> Result<Metadata> {
+    let output = cargo(folder)
+        .args(["metadata", "--no-deps", "--format-version", "1"])
+        .output()
+        .context("cannot run cargo")?;
+    ensure!(
+        output.status.success(),
+        "cargo cannot read {}:\n{}",
+        manifest.display(),
+        String::from_utf8_lossy(&output.stderr).trim_end()
+    );
+    Ok(MetadataCommand::parse(String::from_utf8_lossy(
+        &output.stdout,
+    ))?)
 }
 
 /// Cargo, run in `folder` so that the crate's own configuration applies.

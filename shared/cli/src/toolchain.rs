@@ -59,6 +59,12 @@ pub(crate) fn cargo_home() -> Option<PathBuf> {
         .or_else(|| Some(env::home_dir()?.join(".cargo")))
 }
 
+/// The only wasm-bindgen whose output this command can read.
+pub(crate) fn bindgen_version() -> String {
+    let version = wasm_bindgen_shared::version();
+    version.split(' ').next().unwrap_or_default().to_owned()
+}
+
 /// Refuses a dependency that would spoil the bundle.
 pub(crate) fn check_dependency(artifact: &Artifact, package: &Package) -> Result<()> {
     match artifact.target.name.as_str() {
@@ -83,16 +89,16 @@ pub(crate) fn check_dependency(artifact: &Artifact, package: &Package) -> Result
                 .rsplit(['@', '#'])
                 .next()
                 .unwrap_or_default();
-            let ours = wasm_bindgen_shared::version();
-            let ours = ours.split(' ').next().unwrap_or_default();
+            let ours = bindgen_version();
             if theirs != ours {
                 let lock = fs::read_to_string(package.workspace.join("Cargo.lock"));
                 bail!(
                     "`{}` uses wasm-bindgen {theirs}, and this cargo-inlay was built with {ours}. \
-                     They must match: in {}, run\n    {}",
+                     They must match. If a Cargo.toml requires `={theirs}`, write `={ours}` there. \
+                     Then, in {}, run\n    {}",
                     package.name,
                     package.workspace.display(),
-                    update_command(&lock.unwrap_or_default(), ours)
+                    update_command(&lock.unwrap_or_default(), &ours)
                 );
             }
             Ok(())

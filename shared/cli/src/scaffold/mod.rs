@@ -1,0 +1,118 @@
+//! Makes a new remote or shell from the templates.
+
+mod changes;
+mod names;
+mod ports;
+mod source;
+mod template;
+mod workspace;
+
+use std::path::{Component, Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use leptos_inlay_protocol::Name;
+use toml_edit::Value;
+
+pub(crate) use source::Source;
+pub(crate) use template::Kind;
+
+use crate::{settings, toolchain};
+use changes::Changes;
+use template::Values;
+use workspace::Workspace;
+
+/// Makes the project, and returns the way to it from `here`. `source` is the user's choice, if any.
+pub(crate) fn create(
+    here: &Path,
+    name: &Name,
+    kind: Kind,
+    source: Option<Source>,
+) -> Result<PathBuf> {
+    let workspace = Workspace::around(here)?;
+    let workspace = workspace.as_ref();
+    let folder = match (workspace, kind) {
+        (Some(workspace), Kind::Remote) => workspace.root.join("remotes").join(&**name),
+        (Some(workspace), Kind::Shell) => workspace.root.join(&**name),
+        (None, _) => here.join(&**name),
+    };
+    let shown = relative(here, &folder);
+    ensure!(
+        folder.symlink_metadata().is_err(),
+        "{} already exists: choose another name",
+        shown.display()
+    );
+    names::check(name, workspace)?;
+
+    let root = workspace.map_or(&folder, |workspace| &workspace.root);
+    let registry = settings::registry(&folder).ok();
+    let mut values = Values::new(name);
+    values.set("wasm-bindgen", bindgen_requirement(workspace));
+    let port = ports::choose(name, &folder, workspace)?;
+    values.set("port", port);
+    values.set("reload-port", port + 1);
+    let own_registry = root.join(".inlay/registry");
+    let way = relative(&folder, registry.as_ref().unwrap_or(&own_registry));
+    values.set("registry", Value::from(with_slashes(&way)?));
+    let source = choose_source(source, workspace)?;
+    for package in kind.inlay_crates() {
+        values.set(package, source.dependency(package)?);
+    }
+
+    let mut changes = Changes::new(&folder);
+    let mut manifest = values.fill(kind.manifest());
+    let needs = values.fill(kind.workspace());
+    match workspace {
+        Some(workspace) => workspace.admit(&folder, &needs, &mut changes)?,
+        None => manifest = format!("{manifest}\n{needs}"),
+    }
+    changes.write(folder.join("Cargo.toml"), manifest);
+    for (path, text) in kind.files() {
+        changes.write(folder.join(path), values.fill(text));
+    }
+    if kind == Kind::Shell || registry.is_none() {
+        changes.write(folder.join("inlay.toml"), values.fill(kind.settings()));
+    }
+    if kind == Kind::Remote {
+        workspace::allow_stylers(root, &mut changes)?;
+    }
+    changes.apply()?;
+    Ok(shown)
+}
+
+/// A workspace that has Inlay keeps it: two copies would not share their types.
+fn choose_source(chosen: Option<Source>, workspace: Option<&Workspace>) -> Result<Source> {
+    match (chosen, workspace.and_then(Workspace::source)) {
+        (Some(_), Some(_)) => bail!(
+            "this workspace already takes `leptos_inlay` from the place that its Cargo.toml \
+             names: change it there, and leave out `--git` and `--path`"
+        ),
+        (Some(source), None) | (None, Some(source)) => Ok(source),
+        (None, None) => Source::of_this_command(),
+    }
+}
+
+fn bindgen_requirement(workspace: Option<&Workspace>) -> String {
+    // There one lock file serves both the command and the remote.
+    if workspace.is_some_and(|workspace| workspace.has_package(env!("CARGO_PKG_NAME"))) {
+        return "{ workspace = true }".to_owned();
+    }
+    format!("\"={}\"", toolchain::bindgen_version())
+}
+
+/// The way from one absolute path to another.
+fn relative(from: &Path, to: &Path) -> PathBuf {
+    let pairs = from.components().zip(to.components());
+    let shared = pairs.take_while(|(a, b)| a == b).count();
+    if shared == 0 {
+        return to.to_owned();
+    }
+    let up = from.components().skip(shared).map(|_| Component::ParentDir);
+    up.chain(to.components().skip(shared)).collect()
+}
+
+/// A path as a TOML file has it, on any system.
+fn with_slashes(path: &Path) -> Result<String> {
+    let text = path.to_str();
+    let text = text.with_context(|| format!("{} is not UTF-8: rename it", path.display()))?;
+    Ok(text.replace(std::path::MAIN_SEPARATOR, "/"))
+}
