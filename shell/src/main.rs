@@ -1,6 +1,18 @@
-use leptos::prelude::*;
-use leptos_inlay::Remote;
-use leptos_inlay_axum::{Document, page};
-fn main() -> std::process::ExitCode {
-    leptos_inlay_axum::run(axum::Router::new().route("/", page(|| view! { <Document title="x"><Remote props=cart_contract::Cart::default() fallback=|| "no" /></Document> })))
+//! The shop's shell. It knows the remotes' contracts, and none of their code.
+
+mod frame;
+mod pages;
+mod words;
+
+use std::process::ExitCode;
+
+use axum::{Router, routing::get};
+
+fn main() -> ExitCode {
+    let pages = Router::new()
+        .route("/", get(pages::home))
+        .route("/products/{id}", get(pages::product))
+        .route("/cart", get(pages::cart))
+        .fallback(pages::layout);
+    leptos_inlay_axum::run(pages)
 }

@@ -1,0 +1,9 @@
+//! The header team's remote.
+
+mod bar;
+mod cart_link;
+mod menu;
+mod preferences;
+mod words;
+
+pub use bar::{HeaderView, HeaderViewProps};

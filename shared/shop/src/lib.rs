@@ -1,82 +1,17 @@
-//! The store slices that the shop's teams share.
+//! What the shop's teams share: the basket, the list of languages, and how a price is written.
 
-use leptos::prelude::*;
-use leptos_inlay::Slice;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+mod basket;
+mod price;
+mod translated;
 
-/// The most of one product that a basket holds.
-pub const MAX_QUANTITY: u32 = 99;
+pub use basket::{Basket, BasketStore, Line, MAX_QUANTITY};
+pub use price::price;
+pub use translated::{Translated, use_translated};
 
-/// What the visitor means to buy. It is in a cookie, so that the server renders the cart.
-#[derive(Slice, Clone, Debug, Default, Serialize, JsonSchema)]
-#[slice(name = "basket", persist = "cookie")]
-pub struct Basket {
-    /// One line for each product, in the order that they were added.
-    pub lines: Vec<Line>,
-}
+/// The shop's name, in every language.
+pub const NAME: &str = "Inlay Goods";
 
-/// One product in the basket.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct Line {
-    /// The product's id.
-    pub product: String,
-    /// Its name, as the visitor saw it.
-    pub name: String,
-    /// The price of one, in cents.
-    pub cents: u32,
-    /// How many.
-    pub quantity: u32,
-}
-
-impl Line {
-    /// The price of the whole line, in cents.
-    pub fn total(&self) -> u64 {
-        u64::from(self.cents) * u64::from(self.quantity)
-    }
-}
-
-impl BasketStore {
-    /// Adds a line, or its quantity if the product is there already.
-    pub fn add(self, line: Line) {
-        self.lines().update(|lines| {
-            match lines.iter_mut().find(|each| each.product == line.product) {
-                Some(found) => {
-                    found.quantity = found
-                        .quantity
-                        .saturating_add(line.quantity)
-                        .min(MAX_QUANTITY)
-                }
-                None => lines.push(line),
-            }
-        });
-    }
-
-    /// Sets how many of a product there are. Zero takes it out.
-    pub fn set_quantity(self, product: &str, quantity: u32) {
-        self.lines().update(|lines| {
-            for line in lines.iter_mut().filter(|line| line.product == product) {
-                line.quantity = quantity.min(MAX_QUANTITY);
-            }
-            lines.retain(|line| line.quantity > 0);
-        });
-    }
-
-    /// How many items there are.
-    pub fn count(self) -> u64 {
-        self.lines()
-            .read()
-            .iter()
-            .map(|line| u64::from(line.quantity))
-            .sum()
-    }
-
-    /// The price of everything, in cents.
-    pub fn total(self) -> u64 {
-        self.lines()
-            .read()
-            .iter()
-            .map(Line::total)
-            .fold(0, u64::saturating_add)
-    }
+/// The title of one of the shop's pages.
+pub fn title(page: &str) -> String {
+    [page, " · ", NAME].concat()
 }

@@ -1,0 +1,122 @@
+use leptos::prelude::*;
+use leptos_inlay::use_language;
+use shop::{price, use_translated};
+use stylers_macro::style;
+
+use crate::{
+    add_button::{AddButton, Emphasis, name_id},
+    picture::Picture,
+    products::Product,
+    words::WORDS,
+};
+
+/// One product's page.
+#[component]
+pub(crate) fn Details(
+    product: &'static Product,
+    on_add: Callback<&'static Product>,
+) -> impl IntoView {
+    let words = use_translated(&WORDS);
+    let language = use_language();
+
+    let class = style! {
+        article {
+            display: flex;
+            flex-wrap: wrap;
+            gap: 1.5rem 2.5rem;
+            align-items: center;
+        }
+        .picture {
+            flex: 3 1 22rem;
+        }
+        .text {
+            display: grid;
+            flex: 1 1 17rem;
+            gap: 0.75rem;
+        }
+        a {
+            justify-self: start;
+            color: var(--inlay-color-accent);
+            font-size: 0.9375rem;
+        }
+        h1 {
+            font: 500 2.25rem / 1.25 var(--inlay-font-heading);
+        }
+        .price {
+            font-size: 1.25rem;
+        }
+        .description {
+            margin-block-end: 0.75rem;
+            color: var(--inlay-color-muted);
+        }
+    };
+    view! { class=class,
+        <article>
+            <div class="picture">
+                <Picture product />
+            </div>
+            <div class="text">
+                <a href="/">{move || words().all_products}</a>
+                <h1 id=name_id(product)>{move || *product.name.pick(&language.read())}</h1>
+                <p class="price">{move || price(product.cents.into(), &language.read())}</p>
+                <p class="description">{move || *product.description.pick(&language.read())}</p>
+                <AddButton product on_add emphasis=Emphasis::Strong />
+            </div>
+        </article>
+    }
+}
+
+/// The page of a product that the shop does not have.
+#[component]
+pub(crate) fn NotFound() -> impl IntoView {
+    let words = use_translated(&WORDS);
+
+    let class = style! {
+        div {
+            display: grid;
+            gap: 0.75rem;
+            justify-items: center;
+            padding: 4rem 1.5rem;
+            border-radius: var(--inlay-radius-card);
+            background: var(--inlay-color-fill);
+            text-align: center;
+        }
+        h1 {
+            font: 500 2rem / 1.25 var(--inlay-font-heading);
+        }
+        a {
+            color: var(--inlay-color-accent);
+        }
+    };
+    view! { class=class,
+        <div>
+            <h1>{move || words().not_found}</h1>
+            <p>{move || words().not_found_detail}</p>
+            <a href="/">{move || words().all_products}</a>
+        </div>
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use catalog_contract::Catalog;
+    use leptos_inlay::testing::Test;
+
+    use crate::CatalogView;
+
+    #[test]
+    fn it_shows_one_product_in_the_pages_language() {
+        let props = Catalog {
+            product: Some("4".into()),
+            ..Catalog::default()
+        };
+        let text = Test::new(CatalogView)
+            .props(props)
+            .language("fr")
+            .render()
+            .text();
+        for part in ["Carafe à café", "44,50", "col en bois", "Ajouter au panier"] {
+            assert_eq!(text.matches(part).count(), 1, "{part} in {text}");
+        }
+    }
+}

@@ -1,0 +1,93 @@
+use leptos::{html::Input, prelude::*};
+use shop::use_translated;
+use stylers_macro::style;
+
+use crate::words::WORDS;
+
+/// The grid's search field. It is a form, so it also works without JavaScript.
+#[component]
+pub(crate) fn Filter(text: RwSignal<String>) -> impl IntoView {
+    let words = use_translated(&WORDS);
+
+    // `prop:value` would wipe what the visitor typed while the bundle was on its way.
+    let input = NodeRef::<Input>::new();
+    input.on_load(move |input| text.set(input.value()));
+    let show = move |text: &String, _: Option<&String>, _| {
+        if let Some(input) = input.get_untracked().filter(|input| input.value() != *text) {
+            input.set_value(text);
+        }
+    };
+    Effect::watch(move || text.get(), show, false);
+
+    let class = style! {
+        form {
+            flex: 1 1 16rem;
+        }
+        label {
+            display: flex;
+            gap: 0.625rem;
+            align-items: center;
+            padding-inline: 1rem 0.75rem;
+            border: 1px solid var(--inlay-color-control);
+            border-radius: var(--inlay-radius-control);
+            background: var(--inlay-color-surface);
+        }
+        label:focus-within {
+            outline: 2px solid var(--inlay-color-accent);
+            outline-offset: -1px;
+        }
+        span {
+            font-size: 0.875rem;
+            font-weight: 600;
+        }
+        input {
+            flex: 1;
+            inline-size: 0;
+            block-size: 2.5rem;
+            border: 0;
+            outline: 0;
+            background: none;
+        }
+        input::placeholder {
+            color: var(--inlay-color-muted);
+        }
+    };
+    view! { class=class,
+        <form role="search" action="/">
+            <label>
+                <span>{move || words().filter}</span>
+                <input
+                    node_ref=input
+                    type="search"
+                    name="q"
+                    autocomplete="off"
+                    placeholder=move || words().filter_example
+                    value=text.get_untracked()
+                    on:input:target=move |event| text.set(event.target().value())
+                />
+            </label>
+        </form>
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use catalog_contract::Catalog;
+    use leptos_inlay::testing::Test;
+
+    use crate::CatalogView;
+
+    #[test]
+    fn it_starts_with_the_query_as_text() {
+        let props = Catalog {
+            query: r#""><b>"#.into(),
+            ..Catalog::default()
+        };
+        let page = Test::new(CatalogView).props(props).render();
+        assert!(
+            page.html().contains(r#"value="&quot;&gt;&lt;b&gt;""#),
+            "{}",
+            page.html()
+        );
+    }
+}

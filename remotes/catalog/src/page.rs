@@ -1,0 +1,109 @@
+use catalog_contract::{Catalog, CatalogEvent};
+use leptos::{either::EitherOf3, prelude::*};
+use leptos_inlay::{Emitter, remote, set_meta, set_status, set_title, use_language, use_slice};
+use shop::Basket;
+
+use crate::{
+    details::{Details, NotFound},
+    grid::Grid,
+    products::Product,
+    words::WORDS,
+};
+
+/// The grid of products, or the page of one.
+///
+/// Theme variables: `--inlay-color-{surface,fill,muted,line,control,accent,on-accent}`,
+/// `--inlay-font-heading` and `--inlay-radius-{card,control}`.
+#[remote]
+pub fn CatalogView(props: Signal<Catalog>, events: Emitter<CatalogEvent>) -> impl IntoView {
+    let language = use_language();
+    let basket = use_slice::<Basket>();
+    let on_add = Callback::new(move |product: &'static Product| {
+        basket.add(product.line());
+        events.emit(CatalogEvent::Added {
+            product: product.id.to_owned(),
+        });
+    });
+
+    // The filter lives here, so it is still set when the visitor comes back from a product.
+    let query = Memo::new(move |_| props.get().query);
+    let filter = RwSignal::new(query.get_untracked());
+    Effect::watch(
+        move || query.get(),
+        move |query, _, _| filter.set(query.clone()),
+        false,
+    );
+
+    let id = Memo::new(move |_| props.get().product);
+    let page = move || Page::of(id.read().as_deref());
+    view! {
+        {move || page().describe(&language.read())}
+        {move || match page() {
+            Page::Grid => EitherOf3::A(view! { <Grid filter on_add /> }),
+            Page::Product(product) => EitherOf3::B(view! { <Details product on_add /> }),
+            Page::NotFound => EitherOf3::C(view! { <NotFound /> }),
+        }}
+    }
+}
+
+enum Page {
+    Grid,
+    Product(&'static Product),
+    NotFound,
+}
+
+impl Page {
+    fn of(id: Option<&str>) -> Self {
+        id.map_or(Self::Grid, |id| {
+            Product::find(id).map_or(Self::NotFound, Self::Product)
+        })
+    }
+
+    /// Sets the title, the description and the status. They count if the catalog is primary.
+    fn describe(self, language: &str) {
+        let words = WORDS.pick(language);
+        let (title, description) = match self {
+            Self::Grid => (words.heading, words.introduction),
+            Self::Product(product) => (
+                *product.name.pick(language),
+                *product.description.pick(language),
+            ),
+            Self::NotFound => {
+                set_status(404);
+                (words.not_found, words.not_found_detail)
+            }
+        };
+        set_title(shop::title(title));
+        set_meta("description", description);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use leptos_inlay::testing::Test;
+
+    use super::{Catalog, CatalogView};
+
+    #[test]
+    fn the_title_and_status_follow_the_product_and_the_language() {
+        for (id, language, status, title) in [
+            (None, "en", 200, "Good things for every day"),
+            (Some("2"), "fr", 200, "Théière ronde"),
+            (Some("13"), "en", 404, "Product not found"),
+        ] {
+            let props = Catalog {
+                product: id.map(String::from),
+                ..Catalog::default()
+            };
+            let page = Test::new(CatalogView)
+                .props(props)
+                .language(language)
+                .render();
+            assert_eq!(
+                (page.status(), page.title()),
+                (status, Some(&*shop::title(title)))
+            );
+            assert_eq!(page.html().matches("<h1").count(), 1);
+        }
+    }
+}

@@ -1,0 +1,49 @@
+use shop::Translated;
+
+pub(crate) struct Words {
+    pub(crate) heading: &'static str,
+    pub(crate) introduction: &'static str,
+    pub(crate) filter: &'static str,
+    pub(crate) filter_example: &'static str,
+    pub(crate) no_match: &'static str,
+    pub(crate) add: &'static str,
+    pub(crate) all_products: &'static str,
+    pub(crate) not_found: &'static str,
+    pub(crate) not_found_detail: &'static str,
+}
+
+pub(crate) static WORDS: Translated<Words> = Translated {
+    en: Words {
+        heading: "Good things for every day",
+        introduction: "Pottery, glass and wood for the table and the home.",
+        filter: "Filter",
+        filter_example: "mug, vase, lamp…",
+        no_match: "Nothing matches. Try another word.",
+        add: "Add to cart",
+        all_products: "All products",
+        not_found: "Product not found",
+        not_found_detail: "We may no longer sell it, or the address may be wrong.",
+    },
+    fr: Words {
+        heading: "De belles choses au quotidien",
+        introduction: "Céramique, verre et bois pour la table et la maison.",
+        filter: "Filtrer",
+        filter_example: "tasse, vase, lampe…",
+        no_match: "Aucun résultat. Essayez un autre mot.",
+        add: "Ajouter au panier",
+        all_products: "Tous les produits",
+        not_found: "Produit introuvable",
+        not_found_detail: "Il n’est peut-être plus en vente, ou l’adresse est erronée.",
+    },
+    ar: Words {
+        heading: "أشياء جميلة لكل يوم",
+        introduction: "خزف وزجاج وخشب للمائدة والبيت.",
+        filter: "تصفية",
+        filter_example: "كوب، مزهرية، مصباح…",
+        no_match: "لا توجد نتائج. جرّب كلمة أخرى.",
+        add: "أضف إلى السلة",
+        all_products: "كل المنتجات",
+        not_found: "المنتج غير موجود",
+        not_found_detail: "ربما لم يعد معروضًا للبيع، أو أن العنوان غير صحيح.",
+    },
+};

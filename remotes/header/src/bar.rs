@@ -1,0 +1,94 @@
+use header_contract::Header;
+use leptos::prelude::*;
+use leptos_inlay::remote;
+use stylers_macro::style;
+
+use crate::{cart_link::CartLink, menu::Menu, preferences::Preferences};
+
+/// The bar at the top of every page.
+///
+/// Theme variables: `--inlay-color-{surface,fill,text,muted,line,accent,on-accent}`,
+/// `--inlay-font-heading`, `--inlay-radius-control` and `--inlay-page-{width,gutter}`.
+#[remote]
+pub fn HeaderView(props: Signal<Header>) -> impl IntoView {
+    let path = Signal::derive(move || props.get().path);
+
+    let class = style! {
+        header {
+            border-bottom: 1px solid var(--inlay-color-line);
+            background: var(--inlay-color-surface);
+        }
+        .bar {
+            display: grid;
+            grid-template-columns: auto 1fr auto auto;
+            gap: 0.25rem 1.25rem;
+            align-items: center;
+            max-inline-size: var(--inlay-page-width);
+            margin-inline: auto;
+            padding: 0.75rem var(--inlay-page-gutter);
+        }
+        .brand {
+            display: flex;
+            gap: 0.625rem;
+            align-items: center;
+            justify-self: start;
+            margin-inline-end: 0.75rem;
+            color: inherit;
+            font: 600 1.25rem var(--inlay-font-heading);
+            text-decoration: none;
+            white-space: nowrap;
+        }
+        svg {
+            inline-size: 1.75rem;
+            fill: var(--inlay-color-accent);
+        }
+        .cart {
+            justify-self: end;
+        }
+        @media (max-width: 46rem) {
+            .bar {
+                grid-template-columns: 1fr auto;
+                column-gap: 0.5rem;
+                padding-block: 0.5rem;
+            }
+            .brand {
+                margin-inline-end: 0;
+            }
+            .cart {
+                grid-area: 1 / 2;
+            }
+        }
+    };
+    view! { class=class,
+        <header>
+            <div class="bar">
+                <a class="brand" href="/">
+                    <svg viewBox="0 0 24 24" aria-hidden="true">
+                        <path fill-rule="evenodd" d="M12 0l12 12-12 12L0 12zM7 7v10h10V7zm5 2l3 3-3 3-3-3z" />
+                    </svg>
+                    {shop::NAME}
+                </a>
+                <Menu path />
+                <Preferences />
+                <div class="cart">
+                    <CartLink path />
+                </div>
+            </div>
+        </header>
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use leptos_inlay::testing::Test;
+
+    use super::HeaderView;
+
+    #[test]
+    fn it_speaks_the_pages_language_or_else_english() {
+        for (language, word) in [("fr", "Boutique"), ("ar", "المتجر"), ("de", "Shop")] {
+            let text = Test::new(HeaderView).language(language).render().text();
+            assert!(text.contains(word), "{text}");
+        }
+    }
+}

@@ -1,0 +1,108 @@
+use axum::{
+    extract::{Path, Query, Request},
+    response::Response,
+};
+use cart_contract::{Cart, CartLayout};
+use catalog_contract::Catalog;
+use leptos::prelude::*;
+use leptos_inlay::{Remote, Role, set_title};
+use leptos_inlay_axum::{Layout, render};
+use serde::Deserialize;
+
+use crate::{frame::Frame, words::words};
+
+#[derive(Deserialize)]
+pub(crate) struct Search {
+    #[serde(default)]
+    q: String,
+}
+
+pub(crate) async fn home(Query(search): Query<Search>, request: Request) -> Response {
+    let catalog = Catalog {
+        query: search.q,
+        ..Catalog::default()
+    };
+    framed(request, move || view! { <Browse catalog /> }).await
+}
+
+pub(crate) async fn product(Path(id): Path<String>, request: Request) -> Response {
+    let catalog = Catalog {
+        product: Some(id),
+        ..Catalog::default()
+    };
+    framed(request, move || view! { <Browse catalog /> }).await
+}
+
+pub(crate) async fn cart(request: Request) -> Response {
+    framed(request, FullCart).await
+}
+
+/// Any other path is a layout in the registry, or nothing.
+pub(crate) async fn layout(request: Request) -> Response {
+    framed(request, || view! { <Layout not_found=NotFound /> }).await
+}
+
+async fn framed<V: IntoView + 'static>(
+    request: Request,
+    content: impl FnOnce() -> V + Clone + Send + Sync + 'static,
+) -> Response {
+    let path = request.uri().path().to_owned();
+    render(request, move || {
+        let (path, content) = (path.clone(), content.clone());
+        view! { <Frame path>{content()}</Frame> }
+    })
+    .await
+}
+
+/// The grid and a product's page share this, so the loader keeps both remotes live between them.
+#[component]
+fn Browse(catalog: Catalog) -> impl IntoView {
+    view! {
+        <div class="beside-cart">
+            <Remote
+                props=catalog
+                role=Role::Primary
+                fallback=|| view! { <Notice heading=words().no_catalog detail=words().try_later /> }
+            />
+            <Remote
+                props=Cart { layout: CartLayout::Summary }
+                fallback=|| view! { <p class="notice">{words().no_cart}</p> }
+            />
+        </div>
+    }
+}
+
+#[component]
+fn FullCart() -> impl IntoView {
+    view! {
+        <div class="narrow">
+            <Remote
+                props=Cart { layout: CartLayout::Full }
+                role=Role::Primary
+                fallback=|| view! { <Notice heading=words().no_cart detail=words().try_later /> }
+            />
+        </div>
+    }
+}
+
+#[component]
+fn NotFound() -> impl IntoView {
+    set_title(shop::title(words().not_found));
+    view! {
+        <div class="narrow">
+            <Notice heading=words().not_found detail=words().check_address />
+        </div>
+    }
+}
+
+/// Stands in for a page's content, and so has its `<h1>`.
+#[component]
+fn Notice(heading: &'static str, detail: &'static str) -> impl IntoView {
+    view! {
+        <div class="notice">
+            <h1>{heading}</h1>
+            <p>{detail}</p>
+            <a href="/">{words().home}</a>
+        </div>
+    }
+}
