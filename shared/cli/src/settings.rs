@@ -3,9 +3,36 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use leptos_inlay_registry::Registry;
 use serde::Deserialize;
 
 use crate::folder;
+
+/// The flag of every command that uses a registry.
+#[derive(clap::Args)]
+pub(crate) struct RegistryArgument {
+    /// The registry's folder [default: `registry` in the nearest inlay.toml]
+    #[arg(long, value_name = "PATH")]
+    registry: Option<PathBuf>,
+}
+
+impl RegistryArgument {
+    pub(crate) fn open(self) -> Result<Registry> {
+        let folder = match self.registry {
+            Some(folder) => folder,
+            None => registry(&std::env::current_dir()?)?,
+        };
+        Ok(Registry::open(&folder)?)
+    }
+
+    /// Lets a remote that stands alone be published from outside its folder.
+    pub(crate) fn or_that_of(mut self, crate_folder: &Path) -> Result<Self> {
+        if self.registry.is_none() && nearest(&std::env::current_dir()?).is_none() {
+            self.registry = Some(registry(&std::path::absolute(crate_folder)?)?);
+        }
+        Ok(self)
+    }
+}
 
 /// The other keys are the shell's to check.
 #[derive(Deserialize)]
@@ -15,17 +42,13 @@ struct Settings {
 
 /// The registry of the settings file that is nearest to `start`.
 pub(crate) fn registry(start: &Path) -> Result<PathBuf> {
-    let file = start
-        .ancestors()
-        .flat_map(|folder| [folder.join("inlay.toml"), folder.join("shell/inlay.toml")])
-        .find(|file| file.is_file())
-        .with_context(|| {
-            format!(
-                "no registry is named: pass `--registry PATH`, or write `registry = \"PATH\"` \
+    let file = nearest(start).with_context(|| {
+        format!(
+            "no registry is named: pass `--registry PATH`, or write `registry = \"PATH\"` \
                  in an inlay.toml in {} or a folder above it",
-                start.display()
-            )
-        })?;
+            start.display()
+        )
+    })?;
     let settings: Settings = toml::from_str(&folder::read_text(&file)?)
         .with_context(|| format!("cannot read {}", file.display()))?;
     let registry = settings.registry.with_context(|| {
@@ -35,6 +58,13 @@ pub(crate) fn registry(start: &Path) -> Result<PathBuf> {
         )
     })?;
     Ok(file.parent().unwrap_or(start).join(registry))
+}
+
+fn nearest(start: &Path) -> Option<PathBuf> {
+    start
+        .ancestors()
+        .flat_map(|folder| [folder.join("inlay.toml"), folder.join("shell/inlay.toml")])
+        .find(|file| file.is_file())
 }
 
 #[cfg(test)]

@@ -4,13 +4,15 @@
 //! remotes/NAME/releases/ID.json   a manifest; ID is its fingerprint
 //! remotes/NAME/server/FILE        a server module
 //! remotes/NAME/assets/FILE        what browsers fetch, with FILE.br beside it where that is smaller
-//! revisions/0000000001.json       the live release of every remote
+//! revisions/0000000001.json       the live release of every remote, and the layouts
 //! ```
 //!
 //! No name ever gets other content. A publisher writes the files, then the manifest, then the next
 //! revision, so a reader never meets half a release.
 
 #![warn(missing_docs)]
+
+pub mod layout;
 
 mod error;
 mod release;

@@ -63,16 +63,7 @@ impl Registry {
     pub(crate) async fn upload(&self, release: &Release) -> Result<(), Error> {
         let (name, files) = (release.manifest.name(), &release.manifest.files);
         for file in files.public() {
-            let (key, bytes) = (key(name, "assets", &file.name), release.bytes(file)?);
-            if self.holds(&key, bytes).await? {
-                continue;
-            }
-            if let Some(brotli) = Asset::compress(bytes.to_vec()).brotli {
-                self.store
-                    .put(&format!("{key}.br").into(), brotli.into())
-                    .await?;
-            }
-            self.store.put(&key.into(), bytes.to_vec().into()).await?;
+            self.upload_asset(name, file, release.bytes(file)?).await?;
         }
         let server = (
             key(name, "server", &files.server.name),
@@ -84,6 +75,22 @@ impl Registry {
                 self.store.put(&key.into(), bytes.into()).await?;
             }
         }
+        Ok(())
+    }
+
+    /// Stores a file for browsers, with its compressed copy.
+    pub async fn upload_asset(&self, owner: &Name, file: &File, bytes: &[u8]) -> Result<(), Error> {
+        let key = key(owner, "assets", &file.name);
+        if self.holds(&key, bytes).await? {
+            return Ok(());
+        }
+        let Asset { plain, brotli } = Asset::compress(bytes.to_vec());
+        if let Some(brotli) = brotli {
+            self.store
+                .put(&format!("{key}.br").into(), brotli.into())
+                .await?;
+        }
+        self.store.put(&key.into(), plain.into()).await?;
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use futures::TryStreamExt;
 use leptos_inlay_protocol::Name;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Registry, Release, parse};
+use crate::{Error, Registry, Release, layout::Layouts, parse};
 
 const FORMAT: u32 = 1;
 
@@ -22,6 +22,9 @@ pub struct Revision {
     pub created: u64,
     /// The id of each remote's live release.
     pub remotes: BTreeMap<Name, String>,
+    /// The pages that are data.
+    #[serde(default)]
+    pub layouts: Layouts,
 }
 
 impl Registry {
@@ -29,7 +32,7 @@ impl Registry {
     pub async fn publish(&self, release: &Release) -> Result<Revision, Error> {
         self.upload(release).await?;
         let (name, id) = (release.manifest.name(), release.id());
-        self.append(|revision| {
+        self.append(async |revision| {
             revision.remotes.insert(name.clone(), id.clone());
             Ok(())
         })
@@ -59,16 +62,16 @@ impl Registry {
         bytes.map(|bytes| parse(&key, &bytes, FORMAT)).transpose()
     }
 
-    /// Writes the next revision. A publisher that loses the race for a number makes its change
-    /// again on top of the winner's, so none needs a lock.
-    async fn append<E: From<Error>>(
+    /// Writes the next revision, if `change` changes anything. A writer that loses the race for a
+    /// number makes its change again on top of the winner's, so none needs a lock.
+    pub async fn append<E: From<Error>>(
         &self,
-        change: impl Fn(&mut Revision) -> Result<(), E>,
+        change: impl AsyncFn(&mut Revision) -> Result<(), E>,
     ) -> Result<Revision, E> {
         loop {
             let latest = self.latest().await?;
             let mut next = latest.clone();
-            change(&mut next)?;
+            change(&mut next).await?;
             if next == latest {
                 return Ok(latest);
             }

@@ -1,6 +1,10 @@
 //! Building the shell and the command, and publishing remotes with them.
 
-use std::{fs, io, path::PathBuf, process::Command};
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+    process::Command,
+};
 
 use anyhow::{Context, Result};
 
@@ -9,6 +13,9 @@ use crate::{
     workspace::{FIXTURE_REMOTES, SHOP_REMOTES, Workspace},
 };
 
+/// A remote's binary, its workbench, is behind this feature.
+pub(crate) const WITH_WORKBENCHES: [&str; 2] = ["--features", "workbench"];
+
 /// One invocation for the whole workspace: package by package, each would get other features, and
 /// so its own build of every dependency.
 pub(crate) fn natives(workspace: &Workspace, flags: &[&str]) -> Result<()> {
@@ -16,12 +23,25 @@ pub(crate) fn natives(workspace: &Workspace, flags: &[&str]) -> Result<()> {
         .cargo("build")
         // Asking for examples turns on the features that tests have, so both share one build.
         .args(["--workspace", "--bins", "--examples", "--exclude", "xtask"])
+        .args(WITH_WORKBENCHES)
         .args(flags)
         .run()
 }
 
+/// Publishes the shop's remotes and applies its layouts.
+pub(crate) fn stock_shop(workspace: &Workspace, registry: &Path) -> Result<()> {
+    publish(workspace, &[SHOP_REMOTES])?
+        .arg("--registry")
+        .arg(registry)
+        .run()?;
+    inlay(workspace, "apply")
+        .args(["shell/layouts/collections.toml", "--registry"])
+        .arg(registry)
+        .run()
+}
+
 /// The command that publishes every remote under these folders.
-pub(crate) fn publish(workspace: &Workspace, parents: &[&str]) -> Result<Command> {
+fn publish(workspace: &Workspace, parents: &[&str]) -> Result<Command> {
     let mut command = inlay(workspace, "publish");
     for parent in parents {
         command.args(workspace.crates_in(parent)?);
@@ -51,10 +71,7 @@ impl Fixtures {
         }
         fs::create_dir(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
 
-        publish(workspace, &[SHOP_REMOTES])?
-            .arg("--registry")
-            .arg(folder.join("shop"))
-            .run()?;
+        stock_shop(workspace, &folder.join("shop"))?;
         publish(workspace, &[SHOP_REMOTES, FIXTURE_REMOTES])?
             .arg("--registry")
             .arg(folder.join("fixtures"))

@@ -9,7 +9,7 @@ use crate::{
     process::Run,
     steps::announce,
     tools,
-    workspace::{SHOP_REMOTES, Workspace},
+    workspace::Workspace,
 };
 
 pub(crate) fn run(addr: &str) -> Result<()> {
@@ -23,7 +23,7 @@ pub(crate) fn run(addr: &str) -> Result<()> {
     build::natives(&workspace, &[])?;
 
     announce("Building and publishing the remotes");
-    build::publish(&workspace, &[SHOP_REMOTES])?.run()?;
+    build::stock_shop(&workspace, ".inlay/registry".as_ref())?;
 
     announce("Starting the shell");
     workspace

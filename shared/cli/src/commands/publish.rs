@@ -1,12 +1,12 @@
-use std::{env, path::PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use leptos_inlay_registry::Registry;
 
 use crate::{
     package::Package,
     progress::{self, Step},
-    release, settings,
+    release,
+    settings::RegistryArgument,
 };
 
 /// Build remotes and make them live in a registry
@@ -15,30 +15,27 @@ pub(crate) struct Publish {
     /// The folder of each remote's crate
     #[arg(value_name = "DIR", default_value = ".")]
     folders: Vec<PathBuf>,
-    /// The registry's folder [default: `registry` in the nearest inlay.toml]
-    #[arg(long, value_name = "PATH")]
-    registry: Option<PathBuf>,
+    #[command(flatten)]
+    registry: RegistryArgument,
 }
 
 impl Publish {
-    pub(crate) fn run(self) -> Result<()> {
+    #[tokio::main(flavor = "current_thread")]
+    pub(crate) async fn run(self) -> Result<()> {
         let packages = Package::find_all(&self.folders)?;
-        let folder = match self.registry {
-            Some(folder) => folder,
-            None => settings::registry(&env::current_dir()?)?,
+        let registry = match &packages[..] {
+            [only] => self.registry.or_that_of(&only.folder)?.open()?,
+            _ => self.registry.open()?,
         };
-        let registry = Registry::open(&folder)?;
-        let runtime = tokio::runtime::Builder::new_current_thread()
-            .enable_all()
-            .build()?;
 
         for package in packages {
             let release = release::build(&package)?;
             let name = release.manifest.name();
             let step = Step::start("Publishing", name);
-            let revision = runtime
-                .block_on(registry.publish(&release))
-                .with_context(|| format!("cannot publish `{name}` to {}", folder.display()))?;
+            let revision = registry
+                .publish(&release)
+                .await
+                .with_context(|| format!("cannot publish `{name}`"))?;
             drop(step);
             let summary = release::summary(&release);
             progress::done(

@@ -1,0 +1,55 @@
+//! A file of layouts, as people write it.
+
+use std::collections::BTreeMap;
+
+use leptos_inlay_protocol::{Name, render::Role};
+use leptos_inlay_registry::layout::{Load, Parent, Route};
+use serde::Deserialize;
+use toml::Spanned;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Document {
+    /// The stored layouts to take away.
+    #[serde(default)]
+    pub(super) remove: Vec<Spanned<Name>>,
+    #[serde(default, rename = "layout")]
+    pub(super) layouts: Vec<Layout>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Layout {
+    pub(super) name: Spanned<Name>,
+    pub(super) route: Option<Spanned<Route>>,
+    pub(super) parent: Option<Spanned<Parent>>,
+    pub(super) title: Option<String>,
+    pub(super) areas: Vec<Spanned<Name>>,
+    #[serde(default)]
+    pub(super) sheets: Vec<Spanned<String>>,
+    #[serde(default)]
+    pub(super) scripts: Vec<Spanned<String>>,
+    #[serde(default, rename = "remote")]
+    pub(super) remotes: Vec<Remote>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Remote {
+    pub(super) name: Spanned<Name>,
+    pub(super) area: Spanned<Name>,
+    #[serde(default)]
+    pub(super) rank: i64,
+    #[serde(default)]
+    pub(super) props: BTreeMap<String, Spanned<toml::Value>>,
+    #[serde(default)]
+    pub(super) params: BTreeMap<String, Spanned<String>>,
+    #[serde(default)]
+    pub(super) role: Role,
+    #[serde(default)]
+    pub(super) load: Load,
+    #[serde(default)]
+    pub(super) fallback: String,
+    #[serde(default)]
+    pub(super) loading: String,
+}
