@@ -1,0 +1,45 @@
+use crate::support::{Shell, faulty};
+
+#[tokio::test(flavor = "multi_thread")]
+async fn assets_are_compressed_and_immutable() {
+    let (shell, release) = (Shell::start().await, faulty().await);
+    let wasm = release
+        .blobs
+        .iter()
+        .find(|blob| blob.file == release.manifest.files.wasm)
+        .unwrap();
+    let url = format!("/_inlay/assets/faulty/{}", wasm.file.name);
+
+    let plain = shell.get(&url, &[]).await;
+    assert_eq!(plain.bytes, wasm.bytes);
+    assert_eq!(plain.headers["content-type"], "application/wasm");
+    for (accepted, used) in [("gzip, br", "br"), ("br;q=0, gzip", "gzip")] {
+        let packed = shell.get(&url, &[("accept-encoding", accepted)]).await;
+        assert_eq!(packed.headers["content-encoding"], used);
+        assert_eq!(
+            packed.headers["cache-control"],
+            "public, max-age=31536000, immutable"
+        );
+        assert!(packed.bytes.len() < wasm.bytes.len() / 2);
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn nothing_else_in_the_registry_is_served() {
+    let (shell, release) = (Shell::start().await, faulty().await);
+    let server = &release.manifest.files.server.name;
+    for path in [
+        format!("faulty/{server}"),
+        format!("faulty/..%2Fserver%2F{server}"),
+        format!("..%2Fremotes%2Ffaulty/{server}"),
+    ] {
+        assert_eq!(
+            shell
+                .get(&format!("/_inlay/assets/{path}"), &[])
+                .await
+                .status,
+            404,
+            "{path}"
+        );
+    }
+}

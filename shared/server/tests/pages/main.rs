@@ -1,0 +1,8 @@
+//! Pages from a real shell, with the `faulty` fixture in its sandbox.
+
+mod assets;
+mod faults;
+mod isolation;
+mod releases;
+mod roles;
+mod support;

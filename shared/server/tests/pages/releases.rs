@@ -1,0 +1,45 @@
+use serde_json::{Value, json, value::to_raw_value};
+
+use crate::support::{Shell, eventually, faulty, logged};
+
+async fn version_at(shell: &Shell, path: &str) -> Value {
+    let answer: Value = serde_json::from_str(&shell.get(path, &[]).await.text).unwrap();
+    answer.get(0).unwrap_or(&answer)["version"].clone()
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_new_release_goes_live_and_open_pages_keep_the_old() {
+    let (shell, mut release) = (Shell::start().await, faulty().await);
+    release.manifest.version = "0.2.0".to_owned();
+    shell.registry.publish(&release).await.unwrap();
+
+    eventually(async || version_at(&shell, "/_inlay/remotes").await == "0.2.0").await;
+    assert!(
+        shell
+            .page(json!([{ "props": {} }]))
+            .await
+            .text
+            .contains(r#"version="0.2.0""#)
+    );
+    assert_eq!(
+        version_at(&shell, "/_inlay/remotes/faulty?revision=1").await,
+        "0.1.0"
+    );
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_release_that_cannot_render_its_example_is_not_put_to_use() {
+    let (shell, mut release) = (Shell::start().await, faulty().await);
+    release.manifest.version = "0.2.0".to_owned();
+    release.manifest.description.contract.example =
+        to_raw_value(&json!({ "fault": "panic" })).unwrap();
+    shell.registry.publish(&release).await.unwrap();
+
+    logged("with its default props, it panicked").await;
+    eventually(async || shell.page(json!([])).await.text.contains(r#""revision":2"#)).await;
+    assert_eq!(
+        shell.page(json!([{ "props": {} }])).await.states(),
+        ["server"]
+    );
+    assert_eq!(version_at(&shell, "/_inlay/remotes").await, "0.1.0");
+}

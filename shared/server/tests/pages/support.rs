@@ -1,0 +1,192 @@
+use std::{
+    io::Write,
+    path::PathBuf,
+    sync::{Mutex, Once},
+    time::Duration,
+};
+
+use axum::{
+    Router,
+    body::{Body, to_bytes},
+    extract::{Path, Request},
+    http::HeaderMap,
+    routing::get,
+};
+use leptos::prelude::*;
+use leptos_inlay::{Named, Remote, Role};
+use leptos_inlay_axum::{Document, Inlay, Settings, render};
+use leptos_inlay_protocol::Blob;
+use leptos_inlay_registry::{Registry, Release};
+use serde_json::Value;
+use tempfile::TempDir;
+use tower::ServiceExt;
+
+pub(crate) struct Shell {
+    app: Router,
+    pub(crate) registry: Registry,
+    _folder: TempDir,
+}
+
+pub(crate) struct Answer {
+    pub(crate) status: u16,
+    pub(crate) headers: HeaderMap,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) text: String,
+}
+
+/// The `faulty` release, as `cargo xtask fixtures` built it.
+pub(crate) async fn faulty() -> Release {
+    let prepared =
+        std::env::var_os("INLAY_E2E").expect(r#"first run: eval "$(cargo xtask fixtures)""#);
+    let registry = Registry::open(&PathBuf::from(prepared).join("fixtures")).unwrap();
+    let name = "faulty".parse().unwrap();
+    let id = &registry.latest().await.unwrap().remotes[&name];
+    let manifest = registry.manifest(&name, id).await.unwrap();
+    let mut blobs = vec![Blob::new(
+        registry.server_module(&manifest).await.unwrap(),
+        "wasm",
+    )];
+    for file in manifest.files.public() {
+        let bytes = registry
+            .asset(&name, &file.name)
+            .await
+            .unwrap()
+            .plain
+            .into();
+        blobs.push(Blob {
+            file: file.clone(),
+            bytes,
+        });
+    }
+    Release { manifest, blobs }
+}
+
+impl Shell {
+    /// A shell whose deadline is out of reach, however busy the machine is.
+    pub(crate) async fn start() -> Self {
+        Self::with_deadline(3_600_000).await
+    }
+
+    pub(crate) async fn with_deadline(milliseconds: u32) -> Self {
+        static LOGGING: Once = Once::new();
+        LOGGING.call_once(|| {
+            tracing_subscriber::fmt()
+                .with_ansi(false)
+                .with_writer(|| Log)
+                .init()
+        });
+
+        let folder = tempfile::tempdir().unwrap();
+        let registry = Registry::open(folder.path()).unwrap();
+        registry.publish(&faulty().await).await.unwrap();
+        let mut settings = Settings::new(folder.path());
+        settings.limits.deadline_ms = milliseconds;
+        settings.limits.memory_mb = 16;
+        let pages = Router::new().route("/{slots}", get(page));
+        Self {
+            app: Inlay::start(settings).await.unwrap().attach(pages),
+            registry,
+            _folder: folder,
+        }
+    }
+
+    pub(crate) async fn get(&self, path: &str, headers: &[(&str, &str)]) -> Answer {
+        let request = headers
+            .iter()
+            .fold(Request::get(path), |request, (name, value)| {
+                request.header(*name, *value)
+            });
+        let (parts, body) = self
+            .app
+            .clone()
+            .oneshot(request.body(Body::empty()).unwrap())
+            .await
+            .unwrap()
+            .into_parts();
+        let bytes = to_bytes(body, usize::MAX).await.unwrap().to_vec();
+        let text = String::from_utf8_lossy(&bytes).into_owned();
+        Answer {
+            status: parts.status.as_u16(),
+            headers: parts.headers,
+            bytes,
+            text,
+        }
+    }
+
+    /// A page with these slots: objects with `props`, and perhaps a `name` and a `role`.
+    pub(crate) async fn page(&self, slots: Value) -> Answer {
+        self.get(&path(slots), &[]).await
+    }
+}
+
+pub(crate) fn path(slots: Value) -> String {
+    format!(
+        "/{}",
+        percent_encoding::utf8_percent_encode(
+            &slots.to_string(),
+            percent_encoding::NON_ALPHANUMERIC
+        )
+    )
+}
+
+async fn page(Path(slots): Path<String>, request: Request) -> axum::response::Response {
+    let slots: Vec<Value> = serde_json::from_str(&slots).unwrap();
+    let slot = |slot: Value| {
+        let props = Named::new(
+            slot["name"].as_str().unwrap_or("faulty"),
+            slot["props"].to_string(),
+        );
+        let role = match slot["role"].as_str() {
+            Some("primary") => Role::Primary,
+            Some("required") => Role::Required,
+            Some("deferred") => Role::Deferred,
+            _ => Role::Optional,
+        };
+        view! { <Remote props role fallback=|| "unavailable" /> }
+    };
+    render(request, move || {
+        let slots = slots.clone();
+        view! { <Document title="Shell">{slots.into_iter().map(slot).collect_view()} <footer>"The end"</footer></Document> }
+    })
+    .await
+}
+
+impl Answer {
+    /// The `state` of each slot, in the order of the document.
+    pub(crate) fn states(&self) -> Vec<&str> {
+        self.text
+            .split(" state=\"")
+            .skip(1)
+            .filter_map(|rest| rest.split('"').next())
+            .collect()
+    }
+}
+
+static LOG: Mutex<Vec<u8>> = Mutex::new(Vec::new());
+
+struct Log;
+
+impl Write for Log {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        LOG.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Waits until some shell has logged `text`.
+pub(crate) async fn logged(text: &str) {
+    eventually(async || String::from_utf8_lossy(&LOG.lock().unwrap()).contains(text)).await;
+}
+
+pub(crate) async fn eventually(holds: impl AsyncFn() -> bool) {
+    for _ in 0..2400 {
+        if holds().await {
+            return;
+        }
+        tokio::time::sleep(Duration::from_millis(25)).await;
+    }
+    panic!("it did not happen");
+}
