@@ -12,7 +12,7 @@ use leptos_inlay_protocol::{Blob, Name, markup::BASE_STYLE};
 use leptos_inlay_registry::{Asset, Registry};
 use quick_cache::{Weighter, sync::Cache};
 
-use crate::{Error, Settings, routes::PREFIX};
+use crate::{Error, Settings, development, routes::PREFIX};
 
 /// How much of the registry's assets is kept in memory.
 const CACHE_BYTES: u64 = 128 << 20;
@@ -38,27 +38,20 @@ impl<K> Weighter<K, Asset> for BySize {
 
 impl Assets {
     pub(crate) fn new(settings: &Settings) -> Result<Self, Error> {
-        let mut css = BASE_STYLE.to_owned();
-        let mut blobs = Vec::new();
-        let sheets: [(&Option<PathBuf>, _); 2] = [
-            (&settings.theme, Scope::Global),
-            (&settings.stylesheet, Scope::Shell),
-        ];
-        for (file, scope) in sheets {
-            let Some(file) = file else { continue };
-            let sheet = leptos_inlay_css::build(&[Source::File(file.clone())], scope)?;
-            sheet
-                .warnings
-                .iter()
-                .for_each(|warning| tracing::warn!("{warning}"));
-            css += &sheet.css;
-            blobs.extend(sheet.assets);
+        let styles = own_styles(settings)?;
+        for warning in &styles.warnings {
+            tracing::warn!("{warning}");
         }
-        let (sheet, loader) = (Blob::new(css, "css"), Blob::new(LOADER, "js"));
+        let (sheet, loader) = (Blob::new(styles.css, "css"), Blob::new(LOADER, "js"));
         Ok(Self {
             loader: format!("{PREFIX}/{}", loader.file.name),
-            sheet: format!("{PREFIX}/{}", sheet.file.name),
-            own: blobs
+            sheet: if settings.is_development() {
+                development::SHEET.to_owned()
+            } else {
+                format!("{PREFIX}/{}", sheet.file.name)
+            },
+            own: styles
+                .assets
                 .into_iter()
                 .chain([sheet, loader])
                 .map(|blob| (blob.file.name, Asset::compress(blob.bytes)))
@@ -82,6 +75,33 @@ impl Assets {
             .get_or_insert_async(&(name.clone(), file.to_owned()), registry.asset(name, file))
             .await
     }
+}
+
+/// The theme and the shell's styles.
+pub(crate) struct Styles {
+    pub(crate) css: String,
+    pub(crate) assets: Vec<Blob>,
+    warnings: Vec<String>,
+}
+
+pub(crate) fn own_styles(settings: &Settings) -> Result<Styles, Error> {
+    let mut styles = Styles {
+        css: BASE_STYLE.to_owned(),
+        assets: Vec::new(),
+        warnings: Vec::new(),
+    };
+    let sheets: [(&Option<PathBuf>, _); 2] = [
+        (&settings.theme, Scope::Global),
+        (&settings.stylesheet, Scope::Shell),
+    ];
+    for (file, scope) in sheets {
+        let Some(file) = file else { continue };
+        let sheet = leptos_inlay_css::build(&[Source::File(file.clone())], scope)?;
+        styles.css += &sheet.css;
+        styles.assets.extend(sheet.assets);
+        styles.warnings.extend(sheet.warnings);
+    }
+    Ok(styles)
 }
 
 /// Sends a file whose name is its hash, and so may be cached for good.

@@ -21,6 +21,8 @@ pub(crate) enum Cause {
     Styles(#[from] leptos_inlay_css::Error),
     #[error("cannot set up the sandbox: {0}; if address space is short, lower `limits.renders`")]
     Sandbox(String),
+    #[error("cannot watch `{name}`: {cause}")]
+    Watch { name: String, cause: String },
     #[error("cannot serve on {address}: {source}; choose another address with --addr")]
     Serve {
         address: SocketAddr,

@@ -27,15 +27,19 @@
 
 mod assets;
 mod compose;
+mod development;
 #[allow(
     unreachable_pub,
     reason = "`#[component]` puts a copy in a private module"
 )]
 mod document;
 mod error;
+#[allow(unreachable_pub, reason = "`#[component]` puts a copy in a private module")]
+mod layout;
 mod routes;
 mod run;
 mod sandbox;
+mod service;
 mod settings;
 mod site;
 mod visitor;
@@ -48,6 +52,7 @@ use tower_http::compression::CompressionLayer;
 
 pub use document::{Document, DocumentProps, Navigation, page, render};
 pub use error::Error;
+pub use layout::{Layout, LayoutProps};
 pub use run::run;
 pub use settings::{Limits, Settings};
 
@@ -63,6 +68,17 @@ struct Shell {
     sandbox: sandbox::Sandbox,
     assets: assets::Assets,
     site: site::Live,
+    development: Option<development::Development>,
+}
+
+impl Shell {
+    /// What a request is served from.
+    async fn site(&self) -> Arc<site::Site> {
+        match &self.development {
+            Some(development) => development.site(&self.site.current()).await,
+            None => self.site.current(),
+        }
+    }
 }
 
 impl Inlay {
@@ -76,6 +92,7 @@ impl Inlay {
             sandbox: sandbox::Sandbox::new(&settings.limits)?,
             assets: assets::Assets::new(&settings)?,
             site: site::Live::default(),
+            development: development::Development::new(&settings)?,
             settings,
         });
         site::follow(&shell).await?;
@@ -91,5 +108,7 @@ impl Inlay {
             ))
             .nest(routes::PREFIX, routes::router().with_state(self.0.clone()))
             .layer(CompressionLayer::new())
+            // Not compressed: a development bundle is large, and does not travel far.
+            .merge(development::router(&self.0))
     }
 }

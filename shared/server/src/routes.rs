@@ -15,7 +15,7 @@ use leptos_inlay_registry::Error as RegistryError;
 use serde::Deserialize;
 use serde_json::json;
 
-use crate::{Shell, assets::immutable, error::Failure};
+use crate::{Shell, assets::immutable};
 
 pub(crate) const PREFIX: &str = "/_inlay";
 
@@ -47,7 +47,7 @@ async fn loader() -> impl IntoResponse {
 }
 
 async fn list(State(shell): State<Arc<Shell>>) -> impl IntoResponse {
-    let site = shell.site.current();
+    let site = shell.site().await;
     let remotes = site.remotes.iter();
     let list = remotes.map(|(name, remote)| json!({ "name": name, "version": remote.browser.version, "release": remote.id }));
     (
@@ -67,14 +67,15 @@ async fn look_up(
     Path(name): Path<String>,
     Query(pin): Query<Pin>,
 ) -> Answer<impl IntoResponse> {
-    let missing = || (StatusCode::NOT_FOUND, Failure::Missing.to_string());
     let name: Name = name
         .parse()
         .map_err(|error| (StatusCode::NOT_FOUND, format!("{error}")))?;
-    let site = shell.site.current();
+    let site = shell.site().await;
+    let missing = || (StatusCode::NOT_FOUND, site.absence(&name).to_string());
+    let is_watched = shell.development.iter().any(|it| it.watches(&name));
     let release = match pin
         .revision
-        .filter(|number| *number != site.revision.number)
+        .filter(|number| *number != site.revision.number && !is_watched)
     {
         None => site.remotes.get(&name).ok_or_else(missing)?.browser.clone(),
         Some(number) => {

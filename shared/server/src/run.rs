@@ -1,4 +1,4 @@
-use std::{io::IsTerminal, net::SocketAddr, path::PathBuf, process::ExitCode};
+use std::{env, io::IsTerminal, net::SocketAddr, path::PathBuf, process::ExitCode};
 
 use axum::{Router, serve::ListenerExt};
 use clap::Parser;
@@ -11,7 +11,7 @@ use crate::{Error, Inlay, Settings, error::Cause};
 #[derive(Parser)]
 struct Flags {
     /// The shell's settings
-    #[arg(long, env = "INLAY_CONFIG", default_value = "inlay.toml")]
+    #[arg(long, env = "INLAY_CONFIG", default_value_os_t = default_config())]
     config: PathBuf,
     /// The address to serve on
     #[arg(long, env = "LEPTOS_SITE_ADDR", default_value = "127.0.0.1:3000")]
@@ -19,6 +19,22 @@ struct Flags {
     /// The registry, in place of the one in the settings
     #[arg(long, env = "INLAY_REGISTRY")]
     registry: Option<PathBuf>,
+    /// Turn on live reload, the inspector and full errors. `cargo leptos watch` does so too
+    #[arg(long)]
+    dev: bool,
+    /// Take a remote from its running workbench, as in cart=http://127.0.0.1:3101. Implies --dev
+    #[arg(long, value_name = "NAME=URL", value_parser = name_and_url)]
+    watch: Vec<(String, String)>,
+}
+
+/// cargo-leptos runs a shell in its workspace's root, and says where its crate is.
+fn default_config() -> PathBuf {
+    PathBuf::from(env::var_os("LEPTOS_BIN_DIR").unwrap_or_default()).join("inlay.toml")
+}
+
+fn name_and_url(text: &str) -> Result<(String, String), &'static str> {
+    let (name, url) = text.split_once('=').ok_or("write it as NAME=URL")?;
+    Ok((name.to_owned(), url.to_owned()))
 }
 
 /// A shell's `main`: reads the flags and `inlay.toml`, sets up logging, and serves `pages`.
@@ -49,6 +65,8 @@ pub fn run(pages: Router) -> ExitCode {
 async fn serve(flags: Flags, pages: Router) -> Result<(), Error> {
     let mut settings = Settings::load(&flags.config)?;
     settings.registry = flags.registry.unwrap_or(settings.registry);
+    settings.dev |= flags.dev || env::var_os("LEPTOS_WATCH").is_some();
+    settings.watch.extend(flags.watch);
 
     let cannot_serve = |source| Cause::Serve {
         address: flags.addr,

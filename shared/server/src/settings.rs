@@ -1,4 +1,7 @@
-use std::path::{Path, PathBuf};
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+};
 
 use leptos_inlay_protocol::{markup::is_language_tag, text};
 use serde::Deserialize;
@@ -22,6 +25,12 @@ pub struct Settings {
     /// What one render may use.
     #[serde(default)]
     pub limits: Limits,
+    /// Turns on development mode: live reload, the inspector, and errors in full for every visitor.
+    #[serde(default)]
+    pub dev: bool,
+    /// The remotes to take from a running workbench, each with its URL. Any implies `dev`.
+    #[serde(default)]
+    pub watch: BTreeMap<String, String>,
 }
 
 /// The `[limits]` of `inlay.toml`.
@@ -56,7 +65,13 @@ impl Settings {
             stylesheet: None,
             languages: Vec::new(),
             limits: Limits::default(),
+            dev: false,
+            watch: BTreeMap::new(),
         }
+    }
+
+    pub(crate) fn is_development(&self) -> bool {
+        self.dev || !self.watch.is_empty()
     }
 
     /// Reads an `inlay.toml`.

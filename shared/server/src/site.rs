@@ -11,20 +11,32 @@ use leptos_inlay_protocol::{
     guest::{Input, Output},
     markup::BrowserRelease,
     render::{Reply, Request},
+    service::Offer,
 };
 use leptos_inlay_registry::Revision;
 
-use crate::{Error, Shell, error::Failure, routes, sandbox::Module};
+use crate::{
+    Error, Shell, development::Watched, error::Failure, routes, sandbox::Module, service::Service,
+};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
 /// How many polls pass before a release that did not load is tried again.
 const POLLS_BETWEEN_RETRIES: u32 = 20;
 
 /// One revision, ready to serve. A request keeps the one that it began with.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Site {
     pub(crate) revision: Revision,
     pub(crate) remotes: BTreeMap<Name, Arc<Remote>>,
+    pub(crate) watched: Watched,
+}
+
+impl Site {
+    /// Why it has no remote of this name.
+    pub(crate) fn absence(&self, name: &str) -> Failure {
+        let cause = self.watched.down.get(name).cloned();
+        cause.map_or(Failure::Missing, Failure::Broken)
+    }
 }
 
 /// A release, ready to render.
@@ -34,16 +46,31 @@ pub(crate) struct Remote {
     pub(crate) browser: Arc<BrowserRelease>,
     /// Its stylesheet, in the form that can stand in a `<style>` anywhere.
     pub(crate) css: Option<String>,
-    module: Module,
+    renderer: Renderer,
+}
+
+enum Renderer {
+    Sandbox(Module),
+    Service(Service),
 }
 
 impl Remote {
+    pub(crate) fn of_service(offer: Offer, service: Service) -> Self {
+        Self {
+            id: offer.stamp,
+            description: offer.description,
+            browser: Arc::new(offer.release),
+            css: None,
+            renderer: Renderer::Service(service),
+        }
+    }
+
     pub(crate) async fn render(&self, shell: &Shell, request: Request) -> Result<Reply, Failure> {
-        match shell
-            .sandbox
-            .run(&self.module, Input::Render(request))
-            .await?
-        {
+        let output = match &self.renderer {
+            Renderer::Sandbox(module) => shell.sandbox.run(module, Input::Render(request)).await,
+            Renderer::Service(service) => service.render(&request).await,
+        };
+        match output? {
             Output::Rendered(reply) => Ok(reply),
             Output::WrongProps(cause) => Err(Failure::WrongProps(cause)),
             Output::Refused(cause) => Err(Failure::Broken(cause)),
@@ -92,7 +119,7 @@ impl Remote {
             description: manifest.description,
             browser,
             css,
-            module,
+            renderer: Renderer::Sandbox(module),
         };
 
         let example = Request {
@@ -176,7 +203,10 @@ async fn switch(shell: &Shell, revision: Revision) -> bool {
         }
         remotes.extend(remote.map(|remote| (name.clone(), remote)));
     }
-    *shell.site.0.write().unwrap_or_else(PoisonError::into_inner) =
-        Arc::new(Site { revision, remotes });
+    *shell.site.0.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(Site {
+        revision,
+        remotes,
+        watched: Watched::default(),
+    });
     complete
 }

@@ -12,7 +12,12 @@ use crate::{
     workspace::{FIXTURE_REMOTES, Package, SHOP_REMOTES, Workspace},
 };
 
-const BUILT_LOADER: &str = "shared/inlay/loader/dist/loader.js";
+/// Each script, by the name of its file and of the npm script that builds it, and its folder.
+const SCRIPTS: [(&str, &str); 3] = [
+    ("loader", "shared/inlay/loader"),
+    ("workbench", "shared/workbench/browser"),
+    ("inspector", "shared/server/inspector"),
+];
 const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -50,13 +55,14 @@ fn check_sources(workspace: &Workspace, steps: &mut Steps) -> Result<()> {
         let result = workspace.npm_script("lint").run();
         result.context("`npm --prefix end2end run format` fixes what it can")
     })?;
-    steps.run("Loader types", || workspace.npm_script("types").run())?;
-    steps.run("Loader build", || check_built_loader(workspace))?;
+    steps.run("TypeScript types", || workspace.npm_script("types").run())?;
+    steps.run("Built scripts", || check_built_scripts(workspace))?;
 
     steps.run("Clippy, native", || {
         workspace
             .cargo("clippy")
             .args(["--locked", "--workspace", "--all-targets"])
+            .args(build::WITH_WORKBENCHES)
             .args(DENY_WARNINGS)
             .run()
     })?;
@@ -93,14 +99,21 @@ fn run_tests(workspace: &Workspace, scope: Scope, steps: &mut Steps) -> Result<(
     })
 }
 
-/// The built loader is committed, so that users of the crates need no Node.
-fn check_built_loader(workspace: &Workspace) -> Result<()> {
-    let fresh = workspace.npm_script("bundle").read()?;
-    let committed = fs::read_to_string(workspace.root.join(BUILT_LOADER));
-    ensure!(
-        committed.is_ok_and(|committed| committed == fresh),
-        "{BUILT_LOADER} does not match its source: run `npm --prefix end2end run loader`"
-    );
+/// The built scripts are committed, so that users of the crates need no Node.
+fn check_built_scripts(workspace: &Workspace) -> Result<()> {
+    for (name, folder) in SCRIPTS {
+        let source = format!("../{folder}/src/index.ts");
+        let fresh = workspace
+            .npm_script("bundle")
+            .args(["--", &source])
+            .read()?;
+        let built = format!("{folder}/dist/{name}.js");
+        let committed = fs::read_to_string(workspace.root.join(&built));
+        ensure!(
+            committed.is_ok_and(|committed| committed == fresh),
+            "{built} does not match its source: run `npm --prefix end2end run {name}`"
+        );
+    }
     Ok(())
 }
 

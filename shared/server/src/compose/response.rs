@@ -21,7 +21,7 @@ use super::{
     PAGE_TYPE,
     slots::{Composer, Filled, Place},
 };
-use crate::{Navigation, visitor};
+use crate::{Navigation, error::Failure, layout::Links, visitor};
 
 /// Where `Document` leaves room for Inlay's tags.
 const HEAD_MARK: &str = "<inlay-head></inlay-head>";
@@ -29,6 +29,7 @@ const HEAD_MARK: &str = "<inlay-head></inlay-head>";
 pub(super) async fn finish(
     composer: Arc<Composer>,
     navigation: Navigation,
+    layout: Option<&Links>,
     response: Response,
 ) -> Response {
     let (mut parts, body) = response.into_parts();
@@ -48,11 +49,13 @@ pub(super) async fn finish(
             Place::default(),
         )
         .await;
-    let head = head(&composer, &filled, &mut parts);
+    let head = head(&composer, &filled, layout.is_some(), &mut parts);
     let Some((start, rest)) = filled.html.split_once(HEAD_MARK) else {
         return Response::from_parts(parts, filled.html.into());
     };
-    let (page, tags, preloads) = describe(&composer, navigation, rest, &head);
+    let (page, mut tags, preloads) = describe(&composer, navigation, rest);
+    let Links { sheets, scripts } = layout.unwrap_or(const { &Links::NONE });
+    tags += &markup::head_tags(&head, sheets, scripts);
 
     if composer.is_navigation {
         return match body_of(rest) {
@@ -74,6 +77,9 @@ pub(super) async fn finish(
         format!("<script>{THEME_SCRIPT}</script>")
     };
     let (sheet, loader) = (&assets.sheet, markup::loader_tags(&page, &assets.loader));
+    let development = composer.shell.development.as_ref();
+    let inspector = development.map(|it| it.tags(&composer.shell.settings, &composer.site));
+    let preloads = preloads + &inspector.unwrap_or_default();
     let first =
         format!("{start}{theme}<link rel=stylesheet href='{sheet}'>{tags}{loader}{preloads}{rest}");
     Response::from_parts(
@@ -83,22 +89,24 @@ pub(super) async fn finish(
 }
 
 /// Sets the status and the headers, and returns the title and the meta tags.
-fn head(composer: &Composer, filled: &Filled, parts: &mut Parts) -> Head {
+fn head(composer: &Composer, filled: &Filled, is_layout: bool, parts: &mut Parts) -> Head {
     let mut head = composer.page.head();
     if let Some(primary) = filled.head.clone() {
         head.title = primary.title.or(head.title);
         head.status = primary.status.or(head.status);
         head.meta.extend(primary.meta);
     }
-    match head.status {
-        _ if filled.broken => parts.status = StatusCode::BAD_GATEWAY,
-        Some(status @ (200 | 400..600)) => {
+    match (&filled.failure, head.status) {
+        // A layout's own props were checked when it was applied, so these came from the URL.
+        (Some(Failure::WrongProps(_)), _) if is_layout => parts.status = StatusCode::NOT_FOUND,
+        (Some(_), _) => parts.status = StatusCode::BAD_GATEWAY,
+        (None, Some(status @ (200 | 400..600))) => {
             parts.status = StatusCode::from_u16(status).unwrap_or(parts.status)
         }
-        Some(status) => {
+        (None, Some(status)) => {
             tracing::error!("a page's status is 200, or from 400 to 599, so {status} is ignored")
         }
-        None => {}
+        (None, None) => {}
     }
 
     let headers = &mut parts.headers;
@@ -121,12 +129,11 @@ fn head(composer: &Composer, filled: &Filled, parts: &mut Parts) -> Head {
     head
 }
 
-/// The loader's data, the page's own tags, and the hints that start its downloads.
+/// The loader's data, the remotes' sheets, and the hints that start its downloads.
 fn describe(
     composer: &Composer,
     navigation: Navigation,
     after_mark: &str,
-    head: &Head,
 ) -> (PageData, String, String) {
     let mut gathered = composer.gathered();
     let (mut tags, mut preloads, mut releases) = (String::new(), String::new(), Vec::new());
@@ -135,7 +142,6 @@ fn describe(
         preloads.extend(eager.then(|| remote.browser.preload_tags()));
         releases.push(remote.browser.clone());
     }
-    tags += &markup::head_tags(head, &[], &[]);
 
     let mut store = composer.page.snapshot();
     store.retain(|key, _| navigation == Navigation::Shell || key == Prefs::NAME);

@@ -6,6 +6,7 @@ use std::{
         Arc, Mutex, MutexGuard, PoisonError,
         atomic::{AtomicUsize, Ordering::Relaxed},
     },
+    time::Instant,
 };
 
 use futures::{FutureExt, future::BoxFuture};
@@ -61,8 +62,8 @@ pub(super) struct Filled {
     pub(super) html: String,
     /// What its primary remote says.
     pub(super) head: Option<Head>,
-    /// Whether a remote that it requires has failed.
-    pub(super) broken: bool,
+    /// Why a remote that it requires has failed.
+    pub(super) failure: Option<Failure>,
 }
 
 impl Composer {
@@ -112,7 +113,7 @@ impl Composer {
             let slot = task.await.unwrap_or_default();
             filled.html.extend([&html[copied..range.start], &slot.html]);
             filled.head = filled.head.or(slot.head);
-            filled.broken |= slot.broken;
+            filled.failure = filled.failure.or(slot.failure);
             copied = range.end;
         }
         filled.html.push_str(&html[copied..]);
@@ -129,14 +130,15 @@ impl Composer {
             let number = self.slots.fetch_add(1, Relaxed);
             let remote = self.site.remotes.get(slot.name.as_str()).cloned();
             let shared = remote.as_ref().map(|remote| self.share(remote, &slot, place)).unwrap_or_default();
-            let markup = |content| {
+            let is_development = self.shell.development.is_some();
+            let markup = |content, milliseconds| {
                 let release = remote.as_ref().map(|remote| &*remote.browser);
                 let shared = if place.late { &shared } else { &Shared::default() };
-                SlotMarkup { slot: &slot, attributes: &attributes, release, content, shared, milliseconds: None }.to_string()
+                SlotMarkup { slot: &slot, attributes: &attributes, release, content, shared, milliseconds }.to_string()
             };
 
             if slot.role == Role::Deferred && number < MAX_SLOTS {
-                let html = markup(if self.is_navigation { Content::Empty } else { Content::Deferred(number) });
+                let html = markup(if self.is_navigation { Content::Empty } else { Content::Deferred(number) }, None);
                 if !self.is_navigation {
                     let now = Slot { role: Role::Optional, ..slot.clone() };
                     let later = self.clone().slot(now, String::new(), Place { late: true, ..place });
@@ -146,22 +148,26 @@ impl Composer {
             }
 
             let required = matches!(slot.role, Role::Required | Role::Primary);
-            match self.render(remote.as_deref(), &slot, &shared.store, number, place).await {
+            let started = is_development.then(Instant::now);
+            let rendered = self.render(remote.as_deref(), &slot, &shared.store, number, place).await;
+            let milliseconds = started.map(|started| started.elapsed().as_secs_f64() * 1000.0);
+            match rendered {
                 Ok(Reply { html, head, hydration, slots }) => {
                     let mut slots: Vec<_> = slots.into_iter().map(Some).collect();
                     let inside = Place { depth: place.depth + 1, ..place };
                     let inner = self.fill(html, |index| slots.get_mut(index)?.take(), inside).await;
                     let style = remote.as_ref().and_then(|remote| remote.css.as_deref()).filter(|_| place.late);
                     Filled {
-                        html: markup(Content::Rendered { html: &inner.html, hydration: &hydration, style }),
+                        html: markup(Content::Rendered { html: &inner.html, hydration: &hydration, style }, milliseconds),
                         head: (slot.role == Role::Primary).then(|| inner.head.unwrap_or(head)),
-                        broken: required && inner.broken,
+                        failure: inner.failure.filter(|_| required),
                     }
                 }
                 Err(failure) => {
                     let version = remote.as_ref().map(|remote| &remote.browser.version);
                     tracing::error!(remote = slot.name, version, cause = ?failure.to_string(), "failed to render");
-                    Filled { html: markup(Content::Failed(&failure.public())), head: None, broken: required }
+                    let cause = if is_development { failure.to_string() } else { failure.public() };
+                    Filled { html: markup(Content::Failed(&cause), milliseconds), head: None, failure: required.then_some(failure) }
                 }
             }
         }
@@ -182,7 +188,7 @@ impl Composer {
         if number >= MAX_SLOTS {
             return Err(Failure::TooManySlots(MAX_SLOTS));
         }
-        let remote = remote.ok_or(Failure::Missing)?;
+        let remote = remote.ok_or_else(|| self.site.absence(&slot.name))?;
         let props = slot.props.clone().map_err(Failure::WrongProps)?;
         let props = RawValue::from_string(props)
             .map_err(|error| Failure::WrongProps(format!("not valid JSON: {error}")))?;

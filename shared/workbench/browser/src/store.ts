@@ -25,16 +25,17 @@ export function editStore(stage: Stage): void {
     const { shell } = stage.window.inlay._bridge;
     const slice = shell.open(stringify(declaration), "{}", undefined, false);
 
+    // A watcher first hears the value that the page came with, which the URL need not repeat.
+    let isChange = false;
     for (const name of Object.keys(value)) {
       slice.watch(name, (json) => {
-        if (stringify(value[name]) === json) return "";
         value[name] = parse(json);
         editor.value = indented(value);
-        inAddress[key] = value;
-        remember("store", stringify(inAddress));
+        if (isChange) remember("store", stringify(Object.assign(inAddress, { [key]: value })));
         return "";
       });
     }
+    isChange = true;
     find("button", field).addEventListener("click", async () => {
       const json = editor.value;
       const problem = await check(key, json);

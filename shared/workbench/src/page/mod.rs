@@ -52,7 +52,7 @@ pub(crate) async fn workbench(
             {panels::stories(&bench, &scene)}
             {panels::switches(&bench, &scene)}
             <main class="wb-main">
-                <p class="wb-problem" id="wb-problem" role="alert" lang="en" dir="ltr">{problems}</p>
+                <p class="wb-problem" id="wb-problem" role="alert" lang="en" dir="ltr" inner_html=escaped(&problems)></p>
                 <div class="wb-stage" inner_html=stage.html></div>
             </main>
             {panels::log()}
@@ -124,7 +124,7 @@ fn document(bench: &Bench, scene: &Scene, head: &str, body: &str) -> Html<String
     Html(format!("<!DOCTYPE html>{}", page.to_html()))
 }
 
-/// For the elements whose content Leptos does not escape, such as `<textarea>`.
+/// For `inner_html`. Leptos does not escape a `<textarea>`, and writes empty text as a space.
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;")
 }

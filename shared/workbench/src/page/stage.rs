@@ -8,7 +8,7 @@ use leptos_inlay_protocol::{
     render::{Reply, Role, Slot},
 };
 
-use super::{Built, FRAME};
+use super::{Built, FRAME, escaped};
 use crate::{bench::Bench, scene::Scene};
 
 /// Why a remote inside the team's own shows its fallback.
@@ -103,7 +103,8 @@ impl Stage {
 
 /// The script keeps this up with the slot's last error.
 fn failure(cause: &str) -> String {
-    view! { <p class="wb-problem" role="alert" lang="en" dir="ltr">{cause}</p> }.to_html()
+    view! { <p class="wb-problem" role="alert" lang="en" dir="ltr" inner_html=escaped(cause)></p> }
+        .to_html()
 }
 
 /// Fills the slots of the remotes that it mounts.

@@ -1,0 +1,87 @@
+// Starts workbenches: a built binary with a release's bundle, or the real `cargo leptos watch`.
+
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { basename, dirname, join } from "node:path";
+import { binary, fixture, root } from "./harness.ts";
+
+/** Waits for `child` to say where it serves. Stopping it also removes `folder`. */
+async function serving(child: ChildProcessWithoutNullStreams, folder: string) {
+  const exited = once(child, "close");
+  const stop = async () => {
+    child.kill("SIGINT");
+    await exited;
+    rmSync(folder, { recursive: true, force: true });
+  };
+  let log = "";
+  const started = new Promise<string | undefined>((resolve) => {
+    const read = (chunk: Buffer) => {
+      log += chunk;
+      const url = /Serving (http:\S+)\n/.exec(log)?.[1];
+      // cargo-leptos goes on watching when a build fails.
+      if (url || /^error/m.test(log)) resolve(url);
+    };
+    child.stdout.on("data", read);
+    child.stderr.on("data", read);
+    exited.finally(() => resolve(undefined)).catch(() => {});
+  });
+  const url = await started;
+  if (url) return { url, stop };
+  await stop();
+  throw new Error(`${child.spawnargs.join(" ")} did not start:\n${log}`);
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
+
+/** Runs a remote's workbench. Its bundle is that of its release in the prepared `registry`. */
+export function startWorkbench(name: string, registry: string, port = 0) {
+  const site = mkdtempSync(join(tmpdir(), "inlay-site-"));
+  const remote = join(fixture(registry), "remotes", name);
+  const [release = ""] = readdirSync(join(remote, "releases"));
+  const { files } = JSON.parse(readFileSync(join(remote, "releases", release), "utf8"));
+  cpSync(join(remote, "assets", files.script.name), join(site, "pkg/app.js"));
+  // Named as cargo-leptos's `hash-files` would.
+  cpSync(join(remote, "assets", files.wasm.name), join(site, `pkg/app.${files.wasm.name}`));
+  const env = { LEPTOS_SITE_ADDR: `127.0.0.1:${port}`, LEPTOS_SITE_ROOT: site };
+  return serving(spawn(binary(name), { env }), site);
+}
+
+/** Runs `cargo leptos watch` in a copy of the crate at `path`, which a test is free to edit. */
+export async function watchCopy(path: string, flags: string[] = []) {
+  const folder = mkdtempSync(join(tmpdir(), "inlay-watch-"));
+  const edit = (file: string, from: string | RegExp, to: string) => {
+    const text = readFileSync(join(folder, file), "utf8");
+    const edited = text.replace(from, to);
+    if (edited === text) throw new Error(`${file} does not have ${from}`);
+    writeFileSync(join(folder, file), edited);
+  };
+  for (const each of [path, "style", "Cargo.toml", "Cargo.lock", ".cargo", ".gitignore"])
+    cpSync(join(root, each), join(folder, each), { recursive: true });
+  edit("Cargo.toml", /^members = \[[^\]]*\]/m, `members = ["${path}"]`);
+  edit("Cargo.toml", /path = "/g, `path = "${root}`);
+  // The build cache is shared, and other tests run the binary that has the crate's own name.
+  const name = basename(path);
+  edit(`${path}/Cargo.toml`, new RegExp(`^name = "${name}"`, "gm"), `name = "${name}_copy"`);
+  if (path.startsWith("remotes/")) edit(`${path}/src/main.rs`, `(${name}::`, `(${name}_copy::`);
+
+  const env = {
+    ...process.env,
+    CARGO_TARGET_DIR: dirname(dirname(binary("shell"))),
+    CARGO_TERM_COLOR: "never",
+    LEPTOS_SITE_ROOT: join(folder, "target/site"),
+    LEPTOS_SITE_ADDR: `127.0.0.1:${await freePort()}`,
+    LEPTOS_RELOAD_PORT: `${await freePort()}`,
+  };
+  const child = spawn("cargo", ["leptos", "watch", ...flags], { cwd: join(folder, path), env });
+  const write = (file: string, text: string) => writeFileSync(join(folder, file), text);
+  return { ...(await serving(child, folder)), edit, write };
+}
