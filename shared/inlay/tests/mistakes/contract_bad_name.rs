@@ -1,0 +1,5 @@
+#[derive(leptos_inlay::Contract)]
+#[contract(name = "My Cart")]
+struct Cart {}
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[derive(leptos_inlay::Contract)]
+#[contract(name = "cart")]
+struct Cart<T> {
+    lines: T,
+}
+
+fn main() {}

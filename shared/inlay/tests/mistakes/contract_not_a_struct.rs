@@ -1,0 +1,5 @@
+#[derive(leptos_inlay::Contract)]
+#[contract(name = "cart")]
+enum Cart {}
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[derive(leptos_inlay::Contract)]
+struct Cart {}
+
+fn main() {}

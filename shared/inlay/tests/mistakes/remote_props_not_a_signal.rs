@@ -1,0 +1,4 @@
+#[leptos_inlay::remote]
+fn CartView(props: Cart) -> impl IntoView {}
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[leptos_inlay::remote(name = "cart")]
+fn CartView(props: Signal<Cart>) -> impl IntoView {}
+
+fn main() {}
