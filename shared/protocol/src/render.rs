@@ -58,6 +58,9 @@ pub struct Hydration {
     pub resources: BTreeMap<String, String>,
     /// The id and message of each caught error, by the id of its boundary.
     pub errors: BTreeMap<String, Vec<(u32, String)>>,
+    /// The `Suspense` boundaries that show their fallback, since they wait for a local resource.
+    #[serde(default)]
+    pub incomplete: Vec<String>,
 }
 
 /// A host's wish to mount a remote.

@@ -42,3 +42,6 @@ export function stringify(value: unknown): string {
     return item;
   });
 }
+
+export const equal = (a: Json | undefined, b: Json | undefined): boolean =>
+  a === undefined || b === undefined ? a === b : stringify(a) === stringify(b);

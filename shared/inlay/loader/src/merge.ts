@@ -1,4 +1,4 @@
-import { isObject, type Json, member, stringify } from "./json.ts";
+import { equal, isObject, type Json, member, stringify } from "./json.ts";
 
 /**
  * Applies to `current` the change that a bundle made from `before` to `after`. What the bundle
@@ -6,7 +6,7 @@ import { isObject, type Json, member, stringify } from "./json.ts";
  */
 export function merge(current: Json | undefined, before: Json | undefined, after: Json): Json {
   if (current === undefined || before === undefined) return after;
-  if (stringify(before) === stringify(after)) return current;
+  if (equal(before, after)) return current;
 
   if (isObject(current) && isObject(before) && isObject(after)) {
     const unseen = Object.entries(current).filter(([key]) => !Object.hasOwn(before, key));

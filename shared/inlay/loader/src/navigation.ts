@@ -16,8 +16,11 @@ interface NextPage {
   body: string;
 }
 
+/** What a visit does to the history. */
+type Entry = "push" | "replace";
+
 let shown = address(location);
-let pending: AbortController | undefined;
+let visit: Visit | undefined;
 
 function address({ pathname, search }: URL | Location): string {
   return pathname + search;
@@ -33,70 +36,112 @@ export function navigate(url: string): void {
 }
 
 export function ownNavigation(): void {
+  if (!page.frame) return;
   globalThis.navigation?.addEventListener("navigate", (event) => {
-    const { navigationType: type, destination } = event;
-    const isNewPage =
-      type === "traverse"
-        ? address(new URL(destination.url)) !== shown
-        : type !== "reload" && !destination.sameDocument;
-    const optedOut =
-      event.sourceElement?.matches("[rel~=external]") ||
-      event.downloadRequest !== null ||
-      event.formData;
-    if (page.frame && event.canIntercept && isNewPage && !optedOut)
-      event.intercept({ handler: refresh });
+    const { navigationType: type, destination, info } = event;
+    if (info instanceof Visit) {
+      if (info.show) event.intercept({ handler: info.show });
+    } else if (type === "traverse") {
+      visit?.abort();
+      if (event.canIntercept && address(new URL(destination.url)) !== shown)
+        event.intercept({ handler: () => go(destination.url) });
+    } else if (!destination.sameDocument) {
+      visit?.abort();
+      const optedOut =
+        event.sourceElement?.matches("[rel~=external]") ||
+        event.downloadRequest !== null ||
+        event.formData;
+      // A page that is still streaming would go on writing into the next.
+      const isWhole = document.readyState !== "loading";
+      if (type === "reload" || !event.canIntercept || optedOut || !isWhole) return;
+      // The address stays until the answer is in, since that may be a redirect or a download.
+      event.preventDefault();
+      go(destination.url, type);
+    }
   });
 }
 
-/** Shows what the server has at the current address. */
-export async function refresh(): Promise<void> {
+/** Asks the server again for the page that is shown, or is about to be. */
+export function refresh(): void {
   if (!page.frame) return;
-  pending?.abort();
-  pending = new AbortController();
-  const { signal } = pending;
-  shown = address(location);
-  try {
-    const response = await fetch(location.href, { headers: { accept: PAGE_TYPE }, signal });
-    if (response.headers.get("content-type") !== PAGE_TYPE) throw response;
-    const next = parse<NextPage>(await response.text());
-    // Other code must not mix with this page's, so a new revision or a new shell means a load.
-    if (next.page.revision !== page.revision || next.page.frame !== page.frame) throw next;
-    const dropOldTags = await addHead(next.head);
-    signal.throwIfAborted();
+  if (visit?.signal.aborted === false) go(visit.url, visit.entry);
+  else go(location.href);
+}
 
-    if (response.redirected) history.replaceState(null, "", response.url + location.hash);
-    shown = address(location);
-    page.store = next.page.store;
-    absorb(next.page);
-    reloadSlices();
-    dropOldTags();
-    morph(document.body, inert(`<div>${next.body}</div>`).firstElementChild as Element);
+/** Shows the page at `url`. Without `entry`, the browser's address is already there. */
+async function go(url: string, entry?: Entry): Promise<void> {
+  visit?.abort();
+  const own = new Visit(url, entry);
+  visit = own;
+  try {
+    await own.fetch();
   } catch {
-    if (!signal.aborted) location.reload();
+    // The browser has its own way to show whatever this is.
+  }
+  if (own.signal.aborted) return;
+  own.abort();
+  if (entry) {
+    navigation.navigate(own.url, { history: entry, info: own }).committed?.catch(() => {});
+  } else if (own.show) {
+    if (own.url !== location.href) history.replaceState(history.state, "", own.url);
+    own.show();
+  } else {
+    location.reload();
   }
 }
 
-/** Adds the next page's own tags, waits for its sheets, and returns how to drop the last page's. */
-async function addHead(html: string): Promise<() => void> {
-  const old = new Set(document.head.querySelectorAll("[data-inlay]"));
-  const sheets: Promise<unknown>[] = [];
-  // Unlike a template's, this fragment's scripts run when they are added.
-  for (const tag of [...document.createRange().createContextualFragment(html).children]) {
-    const same = [...document.head.children].find((each) => each.isEqualNode(tag));
-    if (same) {
-      old.delete(same);
-    } else {
-      if (tag.matches("link[rel=stylesheet]")) {
-        sheets.push(new Promise((done) => Object.assign(tag, { onload: done, onerror: done })));
-      }
-      document.head.append(tag);
-    }
+/** A request for a page. It is aborted when it is over, or another takes its place. */
+class Visit extends AbortController {
+  /** Set once there is a page that can be shown without a load. */
+  show: (() => void) | undefined;
+
+  constructor(
+    public url: string,
+    readonly entry: Entry | undefined,
+  ) {
+    super();
   }
-  await Promise.all(sheets);
-  return () => {
-    // A script that has run stays, so that it is not run again.
-    for (const tag of old) if (tag.localName !== "script") tag.remove();
-  };
+
+  async fetch(): Promise<void> {
+    // A slice that was written in this tick is about to be saved, and its cookie must go along.
+    await undefined;
+    const response = await fetch(this.url, { headers: { accept: PAGE_TYPE }, signal: this.signal });
+    if (response.headers.get("content-type") !== PAGE_TYPE) return;
+    const next = parse<NextPage>(await response.text());
+    // Other code must not mix with this page's, so a new revision or a new shell means a load.
+    if (next.page.revision !== page.revision || next.page.frame !== page.frame) return;
+    if (response.redirected) this.url = response.url + new URL(this.url).hash;
+
+    // Unlike a template's, this fragment's scripts run when they are added.
+    const tags = [...document.createRange().createContextualFragment(next.head).children];
+    await Promise.all(tags.filter((tag) => tag.matches("link[rel=stylesheet]")).map(addSheet));
+    this.show = () => {
+      shown = address(location);
+      page.store = next.page.store;
+      reloadSlices();
+      absorb(next.page);
+      swapHead(tags);
+      morph(document.body, inert(`<div>${next.body}</div>`).firstElementChild as Element);
+    };
+  }
+}
+
+const inHead = (tag: Element): Element | undefined =>
+  [...document.head.children].find((each) => each.isEqualNode(tag));
+
+function addSheet(link: Element): Promise<unknown> | undefined {
+  if (inHead(link)) return undefined;
+  return new Promise((done) =>
+    document.head.append(Object.assign(link, { onload: done, onerror: done })),
+  );
+}
+
+/** Puts the next page's own tags in the place of the last page's. */
+function swapHead(tags: Element[]): void {
+  const kept = new Set(tags.map((tag) => inHead(tag) ?? document.head.appendChild(tag)));
+  // A script that has run stays, so that it is not run again.
+  for (const tag of document.head.querySelectorAll("[data-inlay]:not(script)"))
+    if (!kept.has(tag)) tag.remove();
 }
 
 /** Parses HTML whose slots stay asleep until they are put in the page. */

@@ -1,4 +1,4 @@
-/** What the server has said of this page. `protocol/src/markup.rs` writes it. */
+/** What the server has said of this page. `protocol/src/markup` writes it. */
 
 import { type JsonObject, parse } from "./json.ts";
 import { keyOf } from "./link.ts";
@@ -38,7 +38,7 @@ const block = document.getElementById("inlay-page")?.textContent;
 export const page: Partial<PageData> = block ? parse<PageData>(block) : {};
 
 export function absorb({ releases: known = [], store = {} }: Partial<Shared>): void {
-  for (const [key, { value }] of Object.entries(store)) slice(key).serve(value);
+  for (const [key, { value, version }] of Object.entries(store)) slice(key).serve(value, version);
   for (const release of known) {
     releases.set(release.name, Promise.resolve(release));
     for (const [declaration, defaults] of release.slices) {

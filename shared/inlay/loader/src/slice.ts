@@ -1,6 +1,8 @@
-import { isObject, type Json, type JsonObject, member, parse, stringify } from "./json.ts";
+import { equal, isObject, type Json, type JsonObject, member, parse, stringify } from "./json.ts";
+import { isLooping } from "./loop.ts";
 import { refusal, report } from "./report.ts";
-import { type Place, read, write } from "./storage.ts";
+import { Saved } from "./saved.ts";
+import type { Place } from "./storage.ts";
 
 /** The arguments of `#[slice(…)]`. */
 export interface Declaration {
@@ -22,16 +24,10 @@ export type Snapshot = Record<string, Versioned>;
 /** Hears that a field may have changed, and returns why it refuses the new value. */
 export type Watcher = () => string | undefined;
 
-/** How often a slice's writes may cause each other before the page gets a turn. */
-const LOOP_LIMIT = 200;
+const EMPTY: Versioned = { version: 0, value: {} };
 
 const slices = new Map<string, Slice>();
 const tabs = new BroadcastChannel("inlay");
-const nextTask = new MessageChannel();
-
-/** The rounds of writes that each slice has had in this task. */
-const rounds = new Map<Slice, number>();
-nextTask.port1.onmessage = () => rounds.clear();
 
 export function slice(key: string): Slice {
   const found = slices.get(key) ?? new Slice(key);
@@ -58,58 +54,63 @@ addEventListener("pageshow", (event) => event.persisted && reloadSlices());
  */
 export class Slice {
   declaration: Declaration | undefined;
-  own: Versioned = { version: 0, value: {} };
+  own: Versioned = EMPTY;
   readonly watchers = new Set<Watcher>();
-  #served: JsonObject = {};
+  #served: Versioned = EMPTY;
   #defaults: JsonObject = {};
-  /** What storage holds and this page could not read, until a copy of it has been kept. */
-  #unread: string | undefined;
+  #saved: Saved | undefined;
   #saving = false;
   #depth = 0;
 
   constructor(readonly key: string) {}
 
   get value(): JsonObject {
-    return { ...this.#defaults, ...this.#served, ...this.own.value };
+    return { ...this.#defaults, ...this.#served.value, ...this.own.value };
+  }
+
+  /** The version that its value has. With no value yet, the newest that the page knows. */
+  get version(): number {
+    return this.own.version || this.#served.version || (this.declaration?.version ?? 0);
   }
 
   field(name: string): Json | undefined {
-    const layer = [this.own.value, this.#served].find((each) => Object.hasOwn(each, name));
-    return member(layer ?? this.#defaults, name);
+    const layer = [this.own, this.#served].find(({ value }) => Object.hasOwn(value, name));
+    return member(layer?.value ?? this.#defaults, name);
   }
 
   /** Takes the slice's rules from a release. The newest version's rules win. */
   declare(declaration: Declaration, defaults: JsonObject): void {
     const known = this.declaration;
-    if (!known || declaration.version > known.version) this.declaration = declaration;
     this.#defaults = { ...defaults, ...this.#defaults };
-    // Until now there was no telling that scripts may not write it.
-    if (!known && declaration.writers) this.own = { version: 0, value: {} };
-    if (!known) this.reload();
+    if (!known || declaration.version > known.version) {
+      // Until now there was no telling that scripts may not write it.
+      if (!known && declaration.writers) this.own = EMPTY;
+      this.declaration = declaration;
+      const place = declaration.persist ?? undefined;
+      if (place !== this.#saved?.place) this.#saved = place && new Saved(this.key, place);
+      this.reload();
+    }
     this.notify();
   }
 
-  serve(fields: JsonObject): void {
-    this.#served = { ...this.#served, ...fields };
+  serve(fields: JsonObject, version = this.#served.version): void {
+    this.#served = { version, value: { ...this.#served.value, ...this.#reusing(fields) } };
     this.notify();
   }
 
   /** Sets fields, and returns why a watcher refuses them. */
-  write(fields: JsonObject, version: number): string | undefined {
-    // A burst of writes from one function is one round. An effect's answer comes in the next.
-    const round = (rounds.get(this) ?? 0) + (this.#saving ? 0 : 1);
-    if (rounds.size === 0) nextTask.port2.postMessage(0);
-    rounds.set(this, round);
-    if (Math.max(round, this.#depth) > LOOP_LIMIT) {
-      report(
-        `an update loop on the slice \`${this.key}\` was stopped: do not write it in answer to its own change`,
-      );
-      return undefined;
-    }
-    return this.replace({
-      version: this.own.version || version,
-      value: { ...this.own.value, ...fields },
-    });
+  write(fields: JsonObject): string | undefined {
+    if (isLooping(this.key, this.#depth)) return undefined;
+    const value = { ...this.own.value, ...this.#reusing(fields) };
+    return this.replace({ version: this.version, value });
+  }
+
+  /** Takes the result of a migration. Older releases on the page keep the fields that they use. */
+  migrate({ version, value }: Versioned): void {
+    const kept = Object.entries(this.own.value).filter(([name]) =>
+      Object.hasOwn(this.#defaults, name),
+    );
+    this.replace({ version, value: { ...Object.fromEntries(kept), ...this.#reusing(value) } });
   }
 
   replace(own: Versioned): string | undefined {
@@ -131,19 +132,14 @@ export class Slice {
 
   /** Reports a stored value that cannot be used, and sees that no write destroys it. */
   unreadable(cause: string, text: string = stringify(this.own)): void {
-    this.#unread ??= text;
+    if (this.#saved) this.#saved.unread ??= text;
     report(`the slice \`${this.key}\` holds a value that cannot be read, and is ignored: ${cause}`);
   }
 
   reload(): void {
-    const place = this.declaration?.persist;
-    if (!place) return;
-    try {
-      const text = read(place, this.key);
-      if (text !== null && !this.#saving) this.adopt(text);
-    } catch (cause) {
-      report(`cannot read the slice \`${this.key}\` from ${place} storage: ${cause}`);
-    }
+    const text = this.#saving ? undefined : this.#saved?.news();
+    if (text === null) this.#forget();
+    else if (text !== undefined) this.adopt(text);
   }
 
   /** Takes what storage or another tab holds. */
@@ -153,47 +149,45 @@ export class Slice {
       found = parse(text);
     } catch {}
     if (typeof found?.version !== "number" || !isObject(found.value)) {
-      if (text !== this.#unread) this.unreadable("it is not a stored slice", text);
+      this.unreadable("it is not a stored slice", text);
       return;
     }
-    // Keep the identity of fields that did not change, so that nothing reruns for them.
-    const fields = Object.entries(found.value).map(([name, value]) => {
-      const current = this.field(name);
-      return [
-        name,
-        current !== undefined && stringify(current) === stringify(value) ? current : value,
-      ];
-    });
-    this.own = { version: found.version, value: Object.fromEntries(fields) };
+    this.own = { version: found.version, value: this.#reusing(found.value) };
     const refused = this.notify();
-    if (refused) this.unreadable(refused);
+    if (refused) this.unreadable(refused, text);
+  }
+
+  /** Drops what was persisted, and the server's echo of it. */
+  #forget(): void {
+    const served = Object.entries(this.#served.value);
+    const value = served.filter(([name]) => !Object.hasOwn(this.own.value, name));
+    this.#served = { ...this.#served, value: Object.fromEntries(value) };
+    this.own = EMPTY;
+    this.notify();
+  }
+
+  /** Keeps the identity of fields that do not change, so that nothing reruns for them. */
+  #reusing(fields: JsonObject): JsonObject {
+    const reused = Object.entries(fields).map(([name, value]) => {
+      const current = this.field(name);
+      return [name, equal(current, value) ? current : value];
+    });
+    return Object.fromEntries(reused);
   }
 
   #save(): void {
     this.#saving = false;
-    const place = this.declaration?.persist;
-    if (!place) return;
+    if (!this.#saved) return;
     // A migration needs every field. One that the server decides, as the language, stays its own.
     const defaults = Object.entries(this.#defaults).filter(
-      ([name]) => !Object.hasOwn(this.#served, name),
+      ([name]) => !Object.hasOwn(this.#served.value, name),
     );
     const text = stringify({
-      ...this.own,
+      version: this.version,
       value: { ...Object.fromEntries(defaults), ...this.own.value },
     });
-    try {
-      if (this.#unread !== undefined) {
-        write("local", `${this.key}.unreadable`, this.#unread);
-        report(`what could not be read is kept in localStorage, as inlay.${this.key}.unreadable`);
-        this.#unread = undefined;
-      }
-      write(place, this.key, text);
-    } catch (cause) {
-      report(
-        `cannot save the slice \`${this.key}\` to ${place} storage, so it lasts only for this page: ${cause}`,
-      );
-    }
-    if (place !== "session") tabs.postMessage([this.key, text]);
+    this.#saved.write(text);
+    if (this.#saved.place !== "session") tabs.postMessage([this.key, text]);
   }
 }
 

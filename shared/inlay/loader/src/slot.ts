@@ -47,6 +47,10 @@ export class Slot extends HTMLElement {
   /** Whether it is still waiting for the rest of what the server sends. */
   #awaited = false;
   #first: { name: string | null; props: string } | undefined;
+  /** The attributes that have changed and have not been acted on. */
+  readonly #changed = new Set<string>();
+  /** Whether its `load` trigger has fired. It need do so only once. */
+  #wasDue = false;
   #update: (() => void) | undefined;
   #fallback: Element | undefined;
   #loading: Element | undefined;
@@ -86,12 +90,10 @@ export class Slot extends HTMLElement {
 
   attributeChangedCallback(name: string, before: string | null, after: string | null): void {
     if (!this.#life || before === after) return;
+    const isFirst = this.#changed.size === 0;
+    this.#changed.add(name);
     // A host sets these one by one, and may be the bundle that is about to be called.
-    queueMicrotask(() => {
-      const failed = this.getAttribute("state") === "failed";
-      if (name === "name" || failed || this.dataset.error) this.restart();
-      else this.#update?.();
-    });
+    if (isFirst) queueMicrotask(() => this.#takeChanges());
   }
 
   /** Mounts the remote anew. */
@@ -106,10 +108,11 @@ export class Slot extends HTMLElement {
     this.#fallback ??= fallback;
     this.timings.server = data.milliseconds;
     absorb(data);
-    if (data.error) {
+    const isRenamed = name !== this.getAttribute("name");
+    if (data.error && !isRenamed && props === this.#props) {
       this.#life = new AbortController();
       this.#fail("rendering on the server", data.error);
-    } else if (data.hydration && props && name === this.getAttribute("name")) {
+    } else if (data.hydration && props && !isRenamed) {
       const snapshot = { ...page.store, ...data.store };
       this.#start({ props, hydration: stringify(data.hydration), snapshot });
     } else {
@@ -119,18 +122,28 @@ export class Slot extends HTMLElement {
 
   /** Connects a Leptos host. Its views are live, so they replace the server's copies. */
   attach(onEvent?: Callback, fallback?: Element, loading?: Element): Subscription {
-    if (this.firstElementChild?.localName === "inlay-fallback") {
-      const shown = this.getAttribute("state") === "failed" ? fallback : loading;
-      if (shown) this.replaceChildren(shown);
-    } else if (loading && !this.firstChild && this.getAttribute("state") === "loading") {
-      this.append(loading);
-    }
+    const state = this.getAttribute("state");
+    const shown = state === "failed" ? fallback : state === "loading" && loading;
+    if (shown && this.matches(":empty,:has(> inlay-fallback)")) this.replaceChildren(shown);
     this.#fallback = fallback;
     this.#loading = loading;
     this.#onEvent = onEvent;
     this.removeAttribute("data-heard");
     for (const event of this.#early.splice(0)) this.#deliver(event);
-    return { close: () => (this.#onEvent = undefined) };
+    return {
+      close: () => {
+        // Leptos reuses the element when it renders the same view again.
+        if (this.#onEvent === onEvent) this.#onEvent = undefined;
+      },
+    };
+  }
+
+  #takeChanges(): void {
+    const isRenamed = this.#changed.has("name");
+    this.#changed.clear();
+    if (isRenamed) this.removeAttribute("version");
+    if (isRenamed || this.getAttribute("state") === "failed" || this.dataset.error) this.restart();
+    else this.#update?.();
   }
 
   async #start(served?: Served): Promise<void> {
@@ -139,16 +152,17 @@ export class Slot extends HTMLElement {
     const { signal } = this.#life;
     if (!served) {
       if (this.#loading) this.replaceChildren(this.#loading);
-      else if (this.getAttribute("state") === "mounted" || this.error) this.replaceChildren();
+      else if (this.matches("[state=mounted],[state=failed]")) this.replaceChildren();
       this.#enter("loading");
     }
-    const due = whenDue(this, signal);
+    const due = this.#wasDue || whenDue(this, signal);
     const replayClicks = served && holdClicks(this, signal);
     let phase = "loading";
     try {
       // Never at once: the host that adds a slot may not have finished with it.
       await due;
       if (signal.aborted) return;
+      this.#wasDue = true;
       if (this.dataset.error) throw `wrong props: ${this.dataset.error}`;
       this.#enter("loading");
       const started = performance.now();

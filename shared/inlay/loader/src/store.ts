@@ -37,7 +37,7 @@ export function set(path: string, value: unknown): boolean {
     const copy = parse(stringify(value));
     const fields = field === undefined ? copy : { [field]: put(target.field(field), keys, copy) };
     if (!isObject(fields)) throw "a slice is an object";
-    const cause = target.write(fields, declaration?.version ?? 1);
+    const cause = target.write(fields);
     if (!cause) return;
     target.replace(own);
     throw cause;

@@ -2,7 +2,10 @@
 //!
 //! Only text and elements cross, so bundles built with different Leptos versions share a page.
 
-use leptos::{prelude::on_cleanup, web_sys::Element};
+use leptos::{
+    prelude::{Owner, on_cleanup, untrack},
+    web_sys::Element,
+};
 use send_wrapper::SendWrapper;
 use wasm_bindgen::prelude::*;
 
@@ -101,6 +104,17 @@ pub(super) fn callback(function: impl Fn(&str) -> Result<String, JsonError> + 's
 
 pub(super) fn listener(listener: Listener) -> Callback {
     callback(move |json| listener(json).map(|()| String::new()))
+}
+
+/// A listener that runs the user's code. It is called from the sender's stack, perhaps inside an
+/// effect, so it is put back under the component that made it.
+pub(super) fn handler(handler: Listener) -> Callback {
+    // The owner keeps this callback, so a strong reference would keep both for ever.
+    let owner = Owner::current().map(|owner| owner.downgrade());
+    listener(Box::new(move |json| {
+        let owner = owner.as_ref().and_then(|owner| owner.upgrade());
+        owner.unwrap_or_default().with(|| untrack(|| handler(json)))
+    }))
 }
 
 /// Ends `subscription` with the current owner, and keeps what it calls alive until then.

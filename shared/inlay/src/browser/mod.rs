@@ -49,7 +49,7 @@ pub(crate) fn broadcast(name: &str, json: &str) {
 
 pub(crate) fn on_message(name: &str, listener: Listener) {
     if let Some(link) = store::link() {
-        let callback = loader::listener(listener);
+        let callback = loader::handler(listener);
         loader::until_cleanup(link.listen(name, &callback), callback);
     }
 }

@@ -117,15 +117,24 @@ struct MountContext {
 }
 
 impl MountContext {
+    fn table(&self, name: &str) -> Option<&str> {
+        json::field(
+            self.served.as_deref().filter(|_| self.during_hydration())?,
+            name,
+        )
+    }
+
     fn served<T: serde::de::DeserializeOwned>(
         &self,
         table: &str,
         id: &SerializedDataId,
     ) -> Option<T> {
-        let served = self.served.as_deref().filter(|_| self.during_hydration())?;
-        let id = id.clone().into_inner().to_string();
-        json::from_str(json::field(json::field(served, table)?, &id)?).ok()
+        json::from_str(json::field(self.table(table)?, &text(id))?).ok()
     }
+}
+
+fn text(id: &SerializedDataId) -> String {
+    id.clone().into_inner().to_string()
 }
 
 impl std::fmt::Debug for MountContext {
@@ -150,6 +159,13 @@ impl SharedContext for MountContext {
             .into_iter()
             .map(|(id, message)| (id.into(), error(message)))
             .collect()
+    }
+
+    fn get_incomplete_chunk(&self, id: &SerializedDataId) -> bool {
+        let ids = self
+            .table("incomplete")
+            .and_then(|ids| json::from_str(ids).ok());
+        ids.is_some_and(|ids: Vec<String>| ids.contains(&text(id)))
     }
 
     fn during_hydration(&self) -> bool {
@@ -191,9 +207,5 @@ impl SharedContext for MountContext {
 
     fn await_deferred(&self) -> Option<PinnedFuture<()>> {
         None
-    }
-
-    fn get_incomplete_chunk(&self, _: &SerializedDataId) -> bool {
-        false
     }
 }

@@ -19,7 +19,7 @@ pub(crate) fn slot(options: SlotOptions) -> impl IntoView {
     let element = NodeRef::new();
     element.on_load(move |element: leptos::web_sys::HtmlElement| {
         let Some(inlay) = loader::inlay() else { return };
-        let on_event = on_event.map(loader::listener);
+        let on_event = on_event.map(loader::handler);
         let function = on_event.as_ref().map(|callback| callback.as_ref().clone());
         let [fallback, loading] = [fallback, loading].map(|view| view.and_then(detached));
         loader::until_cleanup(

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use futures::StreamExt;
-use hydration_context::{SharedContext, SsrSharedContext};
+use hydration_context::{SerializedDataId, SharedContext, SsrSharedContext};
 use leptos::{prelude::*, reactive::computed::ScopedFuture};
 use leptos_inlay_protocol::render::{Hydration, Reply, Request};
 
@@ -45,6 +45,11 @@ async fn hydration(context: &SsrSharedContext) -> Hydration {
             .resources
             .insert(id.into_inner().to_string(), data);
     }
+    // Leptos does not list them, so ask about every id that it has given out.
+    hydration.incomplete = (0..context.next_id().into_inner())
+        .filter(|id| context.get_incomplete_chunk(&SerializedDataId::new(*id)))
+        .map(|id| id.to_string())
+        .collect();
     for (boundary, id, error) in context.take_errors() {
         let errors = hydration
             .errors
