@@ -1,0 +1,137 @@
+// A remote that fails costs its own slots, and says why.
+
+import { expect } from "@playwright/test";
+import { allMounted, expectProblem, hostTest as test } from "./harness.ts";
+import {
+  button,
+  expectAll,
+  expectGauge,
+  expectState,
+  gate,
+  nest,
+  open,
+  PROBE_WASM,
+  probe,
+  SHELL_WASM,
+  set,
+  shellHydrated,
+  slotsUrl,
+} from "./host.ts";
+
+const mistakes = [
+  [
+    "a missing remote",
+    { id: "bad", name: "nobody", props: "{}" },
+    /`nobody`.*no release of it is live|404/,
+  ],
+  [
+    "a prop of the wrong type",
+    probe("bad", { big: "many" }),
+    /`probe` 0\.1\.0.*wrong props: field `big`/,
+  ],
+  ["a wrong item in a list", probe("bad", { links: ["/", 1] }), /wrong props: field `links\[1\]`/],
+  ["props that are not JSON", { ...probe("bad"), props: "{" }, /`probe` 0\.1\.0.*wrong props/],
+] as const;
+
+for (const [mistake, wish, message] of mistakes) {
+  test(`${mistake} on the server shows the host's fallback`, async ({ page, problems }) => {
+    const release = await gate(page, SHELL_WASM);
+    const response = await page.goto(slotsUrl("/app", [wish, probe("good")]));
+    expect(response?.status()).toBe(200);
+    await expect(page.locator("#bad")).toHaveText("Unavailable");
+    await expectState(page, "bad", "failed");
+    await expectState(page, "good", "mounted");
+    await expectProblem(problems, message);
+
+    release();
+    await shellHydrated(page);
+    await expect(page.locator("#bad")).toHaveText("Unavailable");
+    await set(page, "shell/slots", [probe("bad"), probe("good")]);
+    await expect(page.locator("#bad .tone")).toHaveText("probe");
+  });
+
+  test(`${mistake} in the browser shows the host's fallback`, async ({ page, problems }) => {
+    await open(page, slotsUrl("/app", [probe("good")]));
+    await set(page, "shell/slots", [wish, probe("good")]);
+    await expectState(page, "bad", "failed");
+    await expect(page.locator("#bad")).toHaveText("Unavailable");
+    expect(await page.locator("#bad").evaluate((slot) => slot.error)).toMatch(message);
+    await expectProblem(problems, message);
+    await expectState(page, "good", "mounted");
+  });
+}
+
+test("props that turn wrong fail the slot, and right ones bring it back", async ({
+  page,
+  problems,
+}) => {
+  await open(page, slotsUrl("/app", [probe("one")]));
+  await set(page, "shell/slots", [probe("one", { big: -1 })]);
+  await expect(page.locator("#one")).toHaveText("Unavailable");
+  await expectProblem(problems, /failed while updating: wrong props: field `big`/);
+  await set(page, "shell/slots", [probe("one", { big: 1 })]);
+  await expectGauge(page, "one/props").toMatchObject({ big: 1 });
+});
+
+test("NaN is refused with its field: from the server, a shell and a script", async ({
+  page,
+  problems,
+}) => {
+  const expectRefused = async () => {
+    await expect(page.locator("#outer")).toHaveText("No probe");
+    await expectProblem(problems, /`probe`.*wrong props: field `ratio`/);
+  };
+  await page.goto("/app/typed?nan");
+  await expectRefused();
+  await shellHydrated(page);
+  await set(page, "shell/nan", false);
+  await allMounted(page);
+
+  await set(page, "shell/nan", true);
+  await expectRefused();
+  await set(page, "shell/nan", false);
+  await allMounted(page);
+
+  await page.locator("#outer").evaluate((slot) => {
+    slot.props = { ratio: Number.NaN };
+  });
+  await expectRefused();
+});
+
+test("B3: a panic in a handler fails that remote's slots, which can restart", async ({
+  page,
+  problems,
+}) => {
+  await open(page, "/app/typed");
+  await button(page, "outer", "Panic").click();
+  await expect(page.locator("#outer")).toHaveText("No probe");
+  await expect(page.locator("#nest inlay-remote")).toHaveText("The nest is empty");
+  await expectState(page, "nest", "mounted");
+  await expectProblem(problems, /`probe` 0\.1\.0 failed while running: .*the probe was told to/s);
+  await expectProblem(problems, /unreachable/);
+
+  await set(page, "nest/tally.count", 3);
+  await expectGauge(page, "shell/tally.count").toBe(3);
+
+  await page.locator("[name=probe]").evaluateAll((slots) => {
+    for (const slot of slots) slot.restart();
+  });
+  await allMounted(page);
+  await expectAll(page, ["outer", "inner"], "tally.count", 3);
+  await button(page, "nest", "Pick").click();
+  await expectGauge(page, "shell/events").toHaveLength(1);
+});
+
+test("B2: after a failed download, the next mount succeeds", async ({ page, problems }) => {
+  await page.route(PROBE_WASM, (route) => route.abort());
+  await page.goto(slotsUrl("/app", [probe("one"), nest()]));
+  await expect(page.locator("#one")).toHaveText("Unavailable");
+  await expect(page.locator("#nest inlay-remote")).toHaveText("The nest is empty");
+  await expectProblem(problems, /failed while loading: .*wasm did not arrive/);
+  await expectProblem(problems, /ERR_FAILED/);
+
+  await page.unroute(PROBE_WASM);
+  await shellHydrated(page);
+  await set(page, "shell/slots", [probe("again")]);
+  await expectState(page, "again", "mounted");
+});
