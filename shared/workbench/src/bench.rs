@@ -15,7 +15,7 @@ use leptos_inlay_protocol::{
     service::{self, Offer},
 };
 
-use crate::{Story, Workbench, render::Renderer};
+use crate::{Story, Workbench, render::Renderer, styles::Styles};
 
 const DEFAULT_THEME: &str = include_str!("../browser/theme.css");
 /// What a stylesheet is called in the folder that it shares with its assets.
@@ -36,6 +36,7 @@ pub(crate) struct Bench {
     pub(crate) stories: Vec<(String, Request)>,
     pub(crate) languages: Vec<String>,
     pub(crate) site: Site,
+    styles: Styles,
     theme: Option<PathBuf>,
     started: SystemTime,
 }
@@ -67,6 +68,7 @@ impl Bench {
             stories,
             languages,
             site: Site::from_env(),
+            styles: Styles::new(&source),
             theme: theme.map(|path| Path::new(source.folder).join(path)),
             source,
             started: SystemTime::now(),
@@ -77,11 +79,9 @@ impl Bench {
         &self.description.contract.name
     }
 
-    /// The remote's stylesheet. It is built on every call, so an edit needs no compiler.
     pub(crate) fn sheet(&self) -> Result<Sheet, String> {
-        let out_dir = self.source.out_dir.map(Path::new);
-        leptos_inlay_css::sources_of_crate(Path::new(self.source.folder), out_dir)
-            .and_then(|sources| leptos_inlay_css::build(&sources, Scope::Remote(self.name())))
+        self.styles
+            .sheet(self.name())
             .map_err(|error| error.to_string())
     }
 

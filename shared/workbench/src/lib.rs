@@ -29,6 +29,7 @@ mod routes;
 mod scene;
 mod schema;
 mod story;
+mod styles;
 
 use std::{path::PathBuf, process::ExitCode};
 

@@ -18,9 +18,12 @@ export interface Stage {
 
 export async function findStage(): Promise<Stage> {
   const frame = document.querySelector<HTMLIFrameElement>(".wb-stage > iframe");
-  const isLoaded = frame?.contentWindow?.inlay && frame.contentDocument?.readyState === "complete";
+  const framed = frame?.contentDocument;
+  const isLoaded = framed?.URL !== "about:blank" && framed?.readyState === "complete";
   if (frame && !isLoaded) await new Promise((done) => frame.addEventListener("load", done));
   const holder = frame?.contentWindow ?? window;
+  // A frame's `load` does not wait for its loader.
+  await holder.customElements.whenDefined("inlay-remote");
   return { window: holder, slot: holder.document.querySelector("inlay-remote") };
 }
 
