@@ -4,7 +4,15 @@ import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Locator, type Page } from "@playwright/test";
 import { allMounted, expectProblem, slot, shopTest as test } from "./harness.ts";
 
-const PAGES = ["/", "/?q=bicycle", "/products/2", "/products/13", "/cart", "/nowhere"];
+const PAGES = [
+  "/",
+  "/collections/mugs",
+  "/?q=bicycle",
+  "/products/2",
+  "/products/13",
+  "/cart",
+  "/nowhere",
+];
 const MISSING = ["/products/13", "/nowhere"];
 const SURFACE = { light: "rgb(255, 255, 255)", dark: "rgb(36, 33, 30)" };
 

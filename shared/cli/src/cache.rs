@@ -2,7 +2,7 @@
 
 use std::{env, fs, path::Path};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use leptos_inlay_protocol::{Blob, File, fingerprint};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
@@ -24,7 +24,9 @@ pub(crate) fn get_or_make<T: Serialize + DeserializeOwned>(
     make: impl FnOnce() -> Result<(T, Vec<Blob>)>,
 ) -> Result<(T, Vec<Blob>)> {
     let folder = package.target.join("inlay-cache").join(&package.name);
-    let command = fs::metadata(env::current_exe()?)?;
+    let command = env::current_exe()
+        .and_then(fs::metadata)
+        .context("cargo-inlay was replaced while it ran: run it again")?;
     let hashes: Vec<_> = inputs.iter().map(|input| fingerprint(input)).collect();
     let key = format!(
         "{} {:?} {}",

@@ -6,9 +6,11 @@ mod commands;
 mod compile;
 mod describe;
 mod folder;
+mod layouts;
 mod package;
 mod progress;
 mod release;
+mod scaffold;
 mod settings;
 mod stylers;
 mod styles;
@@ -22,8 +24,10 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "cargo-inlay", bin_name = "cargo inlay", version)]
 enum Command {
+    New(commands::New),
     Build(commands::Build),
     Publish(commands::Publish),
+    Apply(commands::Apply),
     #[command(hide = true)]
     Bundle(commands::Bundle),
 }
@@ -35,8 +39,10 @@ fn main() -> ExitCode {
         arguments.remove(1);
     }
     let outcome = match Command::parse_from(arguments) {
+        Command::New(command) => command.run(),
         Command::Build(command) => command.run(),
         Command::Publish(command) => command.run(),
+        Command::Apply(command) => command.run(),
         Command::Bundle(command) => command.run(),
     };
     match outcome {

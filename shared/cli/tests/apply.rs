@@ -112,6 +112,7 @@ async fn mistakes_are_refused_with_file_and_line_and_change_nothing() {
         (new("parent = { layout = 'frame', area = 'top' }"), 4, "whose areas are `main`, `side`"),
         (new("parent = { layout = 'new', area = 'a' }"), 4, "form a cycle"),
         (new("sheets = ['absent.css']"), 4, "absent.css"),
+        (String::new(), 1, "there is nothing to apply"),
         (new(&new("")), 5, "`new` is named twice"),
         ("[[layout]]\nname = 'frame'\nareas = ['main']\nparent = { layout = 'page', area = 'body' }".into(), 4, "the parents of `page`, `frame` form a cycle"),
         ("\nremove = ['frame']".into(), 2, "`page` has the parent `frame`"),

@@ -103,7 +103,7 @@ fn another_workspace_keeps_what_it_has_and_gains_what_it_lacks() {
     folder.write_crate("tool", "tool", "");
     let inlay = "{ git = \"https://example.test/inlay\", tag = \"v1\" }";
     let manifest = format!(
-        "# Ours.\n[workspace]\nmembers = [\"tool\"]\n\n[workspace.dependencies]\n\
+        "# Ours.\n[workspace]\nmembers = [\n  \"tool\",\n]\n\n[workspace.dependencies]\n\
          serde = '1.0.100' # Why.\nleptos_inlay = {inlay}\n"
     );
     folder.write("Cargo.toml", &manifest);
@@ -112,8 +112,8 @@ fn another_workspace_keeps_what_it_has_and_gains_what_it_lacks() {
     new(&folder, "tool", &["--shell", "site"]).unwrap();
 
     let after = folder.read("Cargo.toml");
-    let members = "[\"tool\", \"remotes/hello\", \"site\"]";
-    assert_has(&after, &manifest.replace("[\"tool\"]", members));
+    let members = "\"tool\",\n  \"remotes/hello\",\n  \"site\",";
+    assert_has(&after, &manifest.replace("\"tool\",", members));
     assert_has(&after, &format!("leptos_inlay_workbench = {inlay}"));
     assert_has(&after, "\n[profile.dev.package]\n");
     assert_has(&folder.read(".cargo/config.toml"), "t = 'test'\n\n[env]\n");

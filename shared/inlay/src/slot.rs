@@ -157,6 +157,7 @@ impl<C: Contract> IntoProps<marker::Typed> for C {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl IntoProps<marker::Untyped> for Named {
     type Event = String;
 

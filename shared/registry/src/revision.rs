@@ -32,9 +32,9 @@ impl Registry {
     pub async fn publish(&self, release: &Release) -> Result<Revision, Error> {
         self.upload(release).await?;
         let (name, id) = (release.manifest.name(), release.id());
-        self.append(async |revision| {
+        self.append(|mut revision| {
             revision.remotes.insert(name.clone(), id.clone());
-            Ok(())
+            std::future::ready(Ok(revision))
         })
         .await
     }
@@ -64,14 +64,14 @@ impl Registry {
 
     /// Writes the next revision, if `change` changes anything. A writer that loses the race for a
     /// number makes its change again on top of the winner's, so none needs a lock.
-    pub async fn append<E: From<Error>>(
-        &self,
-        change: impl AsyncFn(&mut Revision) -> Result<(), E>,
-    ) -> Result<Revision, E> {
+    pub async fn append<F, E>(&self, change: impl Fn(Revision) -> F) -> Result<Revision, E>
+    where
+        F: Future<Output = Result<Revision, E>>,
+        E: From<Error>,
+    {
         loop {
             let latest = self.latest().await?;
-            let mut next = latest.clone();
-            change(&mut next).await?;
+            let mut next = change(latest.clone()).await?;
             if next == latest {
                 return Ok(latest);
             }

@@ -34,7 +34,10 @@ mod development;
 )]
 mod document;
 mod error;
-#[allow(unreachable_pub, reason = "`#[component]` puts a copy in a private module")]
+#[allow(
+    unreachable_pub,
+    reason = "`#[component]` puts a copy in a private module"
+)]
 mod layout;
 mod routes;
 mod run;

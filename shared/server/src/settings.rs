@@ -145,6 +145,18 @@ mod tests {
     }
 
     #[test]
+    fn development_is_off_until_a_key_asks_for_it() {
+        for (keys, on) in [
+            ("", false),
+            ("dev = true", true),
+            ("[watch]\ncart = 'http://127.0.0.1:3101'", true),
+        ] {
+            let settings = load(format!("registry = 'r'\n{keys}").as_bytes()).1;
+            assert_eq!(settings.unwrap().is_development(), on, "{keys}");
+        }
+    }
+
+    #[test]
     fn a_mistake_is_reported_with_its_file_and_line() {
         let error = load(b"registry = 'r'\nthem = 'a.css'").1.unwrap_err();
         for part in ["inlay.toml", "line 2", "unknown field `them`", "`theme`"] {

@@ -20,13 +20,13 @@ impl Apply {
         let file = LayoutFile::read(&self.file)?;
         let registry = self.registry.open()?;
         let revision = registry
-            .append(async |revision| -> Result<()> {
-                for blob in file.apply(revision, &registry).await? {
+            .append(async |mut revision| -> Result<_> {
+                for blob in file.apply(&mut revision, &registry).await? {
                     registry
                         .upload_asset(&assets_owner(), &blob.file, &blob.bytes)
                         .await?;
                 }
-                Ok(())
+                Ok(revision)
             })
             .await?;
         progress::done(

@@ -90,6 +90,10 @@ impl LayoutFile {
         layouts: &mut Layouts,
         contracts: &BTreeMap<Name, ContractSpec>,
     ) -> Result<Vec<Blob>, Mistake> {
+        if self.document.layouts.is_empty() && self.document.remove.is_empty() {
+            let cause = "there is nothing to apply: add a `[[layout]]`, or `remove = [\"NAME\"]`";
+            return Err(Mistake(0, cause.to_owned()));
+        }
         let mut named = BTreeSet::new();
         let names = self.document.layouts.iter().map(|layout| &layout.name);
         if let Some(twice) = self

@@ -129,11 +129,9 @@ fn validate(schema: Value, props: &Value) -> Result<(), (String, String)> {
     let (mut compiler, mut schemas) = (Compiler::new(), Schemas::new());
     // With no loader, a `$ref` cannot read a file.
     compiler.use_loader(Box::new(SchemeUrlLoader::new()));
-    let index = compiler
-        .add_resource(URL, schema)
-        .and_then(|()| compiler.compile(URL, &mut schemas));
-    let index =
-        index.map_err(|error| (String::new(), format!("its schema cannot be read: {error}")))?;
+    let unreadable = |error| (String::new(), format!("its schema cannot be read: {error}"));
+    compiler.add_resource(URL, schema).map_err(unreadable)?;
+    let index = compiler.compile(URL, &mut schemas).map_err(unreadable)?;
     schemas.validate(props, index).map_err(|error| {
         let leaves = leaves(&error);
         let place = |leaf: &ValidationError| leaf.instance_location.to_string();

@@ -9,8 +9,7 @@ use crate::{
 };
 
 /// How Inlay's own elements are laid out.
-pub const BASE_STYLE: &str =
-    ":where(inlay-remote,inlay-fallback,inlay-layout,inlay-area){display:block}inlay-data{display:none}";
+pub const BASE_STYLE: &str = ":where(inlay-remote,inlay-fallback,inlay-layout,inlay-area){display:block}inlay-data{display:none}";
 
 /// Gives `<html>` the system's theme before the first paint. The server cannot see it.
 pub const THEME_SCRIPT: &str = "if(matchMedia('(prefers-color-scheme:dark)').matches)\

@@ -69,8 +69,7 @@ impl Route {
     /// Whether some path matches both, and neither is the narrower.
     pub fn is_ambiguous_with(&self, other: &Self) -> bool {
         let reaches = |a: &Self, b: &Self| a.rest.is_some() || a.segments.len() >= b.segments.len();
-        let differ =
-            |pair| matches!(pair, (&Segment::Literal(ref a), &Segment::Literal(ref b)) if a != b);
+        let differ = |pair: (&Segment, &Segment)| matches!(pair, (Segment::Literal(a), Segment::Literal(b)) if a != b);
         let overlap =
             reaches(self, other) && reaches(other, self) && !self.pairs(other).any(differ);
         overlap && self.is_within(other) == other.is_within(self)
