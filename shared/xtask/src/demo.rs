@@ -4,13 +4,7 @@ use std::net::{SocketAddr, TcpListener};
 
 use anyhow::{Result, anyhow};
 
-use crate::{
-    build,
-    process::Run,
-    steps::announce,
-    tools,
-    workspace::Workspace,
-};
+use crate::{build, process::Run, steps::announce, tools, workspace::Workspace};
 
 pub(crate) fn run(addr: &str) -> Result<()> {
     // Better said now than after the build.

@@ -76,7 +76,9 @@ pub fn poll<P: RemoteProps, V: IntoView + 'static>(component: fn(P) -> V) -> u64
         })),
         Ok(Input::Answer(id, answer)) => {
             let waiting = GUEST.with_borrow_mut(|guest| guest.waiting.get_mut(id as usize)?.take());
-            drop(waiting.map(|sender| sender.send(answer)));
+            if let Some(sender) = waiting {
+                let _ = sender.send(answer);
+            }
         }
         Err(cause) => finish(Output::Refused(format!(
             "the host's input is not understood: {cause}"
