@@ -112,7 +112,9 @@ mod tests {
     use super::*;
 
     fn headers(name: HeaderName, value: &str) -> HeaderMap {
-        [(name, value.try_into().unwrap())].into_iter().collect()
+        [(name, value.as_bytes().try_into().unwrap())]
+            .into_iter()
+            .collect()
     }
 
     #[test]

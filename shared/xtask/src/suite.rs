@@ -86,7 +86,7 @@ fn run_tests(workspace: &Workspace, scope: Scope, steps: &mut Steps) -> Result<(
     steps.run("Rust tests", || {
         workspace
             .cargo("test")
-            .args(["--locked", "--workspace"])
+            .args(["--locked", "--workspace", "--no-fail-fast"])
             .envs(fixtures.variables())
             .run()
     })?;
