@@ -18,7 +18,7 @@ pub(crate) use template::Kind;
 
 use crate::{settings, toolchain};
 use changes::Changes;
-use template::Values;
+use template::{ALONE, Values};
 use workspace::Workspace;
 
 /// Makes the project, and returns the way to it from `here`. `source` is the user's choice, if any.
@@ -63,7 +63,7 @@ pub(crate) fn create(
     let needs = values.fill(kind.workspace());
     match workspace {
         Some(workspace) => workspace.admit(&folder, &needs, &mut changes)?,
-        None => manifest = format!("{manifest}\n{needs}"),
+        None => manifest = format!("{manifest}\n{needs}\n{ALONE}"),
     }
     changes.write(folder.join("Cargo.toml"), manifest);
     for (path, text) in kind.files() {

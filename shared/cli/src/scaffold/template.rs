@@ -15,6 +15,8 @@ macro_rules! files {
 }
 
 pub(super) const CARGO_CONFIG: &str = template!("config.toml");
+/// Ends the Cargo.toml of a project that stands alone. A workspace has made these choices itself.
+pub(super) const ALONE: &str = template!("alone.toml");
 /// A link to Inlay's own lock file, which names every crate that a new project will build.
 pub(super) const LOCK_FILE: &str = template!("Cargo.lock");
 

@@ -75,7 +75,7 @@ impl Workspace {
             .as_array_mut()
             .context("the workspace's `members` must be a list")?;
         if !members.iter().any(|pattern| covers(pattern, &member)) {
-            members.push(member);
+            push_like_last(members, member);
         }
         if manifest.to_string() != self.manifest.to_string() {
             changes.write(self.root.join("Cargo.toml"), manifest.to_string());
@@ -114,6 +114,19 @@ pub(super) fn allow_stylers(root: &Path, changes: &mut Changes) -> Result<()> {
 fn read(file: &Path) -> Result<DocumentMut> {
     let document = folder::read_text(file)?.parse();
     document.with_context(|| format!("cannot read {}", file.display()))
+}
+
+/// A list with one entry on each line stays so.
+fn push_like_last(list: &mut Array, entry: String) {
+    let last = list.iter().last();
+    let prefix = last.and_then(|last| last.decor().prefix()?.as_str());
+    match prefix.and_then(|prefix| prefix.rsplit_once('\n')) {
+        Some((_, indent)) => {
+            let entry = Value::from(entry).decorated(format!("\n{indent}"), "");
+            list.push_formatted(entry);
+        }
+        None => list.push(entry),
+    }
 }
 
 fn covers(pattern: &Value, member: &str) -> bool {
