@@ -14,12 +14,14 @@ pub mod text;
 mod file;
 mod manifest;
 mod name;
+mod user;
 
 pub use file::{Blob, File, fingerprint};
 pub use manifest::{
     ContractSpec, Description, Files, Manifest, Persist, SliceDeclaration, SliceSpec,
 };
 pub use name::{InvalidName, Name};
+pub use user::User;
 
 /// The version of the messages between a shell and a remote, and between the loader and a bundle.
 pub const PROTOCOL: u32 = 1;
