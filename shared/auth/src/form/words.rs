@@ -1,0 +1,74 @@
+//! The form's text, in each language.
+
+use crate::problem::Problem;
+
+pub(super) struct Words {
+    pub(super) language: &'static str,
+    pub(super) direction: &'static str,
+    pub(super) sign_in: &'static str,
+    pub(super) name: &'static str,
+    pub(super) password: &'static str,
+    pub(super) single_sign_on: &'static str,
+    credentials: &'static str,
+    attempts: &'static str,
+    provider: &'static str,
+    unavailable: &'static str,
+}
+
+impl Words {
+    pub(super) fn problem(&self, problem: Problem) -> &'static str {
+        match problem {
+            Problem::Credentials => self.credentials,
+            Problem::Attempts => self.attempts,
+            Problem::Provider => self.provider,
+            Problem::Unavailable => self.unavailable,
+        }
+    }
+}
+
+pub(super) fn of(tag: &str) -> &'static Words {
+    let primary = tag.split('-').next().unwrap_or_default();
+    [&FRENCH, &ARABIC]
+        .into_iter()
+        .find(|words| words.language.eq_ignore_ascii_case(primary))
+        .unwrap_or(&ENGLISH)
+}
+
+static ENGLISH: Words = Words {
+    language: "en",
+    direction: "ltr",
+    sign_in: "Sign in",
+    name: "User name",
+    password: "Password",
+    single_sign_on: "Continue with single sign-on",
+    credentials: "The user name or password is wrong.",
+    attempts: "Too many attempts. Try again in 15 minutes.",
+    provider: "Single sign-on did not finish. Try again.",
+    unavailable: "Signing in is not possible right now. Try again later.",
+};
+
+static FRENCH: Words = Words {
+    language: "fr",
+    direction: "ltr",
+    sign_in: "Se connecter",
+    name: "Nom d’utilisateur",
+    password: "Mot de passe",
+    single_sign_on: "Continuer avec l’authentification unique",
+    credentials: "Le nom d’utilisateur ou le mot de passe est incorrect.",
+    attempts: "Trop de tentatives. Réessayez dans 15 minutes.",
+    provider: "L’authentification unique n’a pas abouti. Réessayez.",
+    unavailable: "La connexion est impossible pour le moment. Réessayez plus tard.",
+};
+
+static ARABIC: Words = Words {
+    language: "ar",
+    direction: "rtl",
+    sign_in: "تسجيل الدخول",
+    name: "اسم المستخدم",
+    password: "كلمة المرور",
+    single_sign_on: "المتابعة بتسجيل الدخول الموحّد",
+    credentials: "اسم المستخدم أو كلمة المرور غير صحيحة.",
+    attempts: "محاولات كثيرة جدًا. حاول مرة أخرى بعد 15 دقيقة.",
+    provider: "لم يكتمل تسجيل الدخول الموحّد. حاول مرة أخرى.",
+    unavailable: "يتعذّر تسجيل الدخول الآن. حاول مرة أخرى لاحقًا.",
+};

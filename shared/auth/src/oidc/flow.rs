@@ -1,0 +1,80 @@
+//! A single sign-on in progress.
+//!
+//! The browser keeps a random seed in a cookie, and the state, nonce and PKCE verifier are derived
+//! from it. So a stranger costs no storage, any replica can finish the flow, and a leaked callback
+//! URL is of no use in another browser.
+
+use axum::http::HeaderMap;
+use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
+use openidconnect::{CsrfToken, Nonce, PkceCodeVerifier};
+use tower_sessions::cookie::{Cookie, SameSite, time::Duration};
+
+use crate::{cookies, keys::Keys};
+
+const LIFETIME: Duration = Duration::minutes(15);
+
+pub(crate) struct Flow {
+    keys: Keys,
+    seed: String,
+    pub(crate) next: String,
+}
+
+impl Flow {
+    pub(crate) fn new(keys: &Keys, next: String) -> Self {
+        let seed = CsrfToken::new_random_len(32).into_secret();
+        Self {
+            keys: keys.clone(),
+            seed,
+            next,
+        }
+    }
+
+    /// The flow that this browser began with this state.
+    pub(crate) fn resume(keys: &Keys, request: &HeaderMap, state: &str) -> Option<Self> {
+        let name = cookie_name(state);
+        let cookie = cookies::sent(request).find(|cookie| cookie.name() == name)?;
+        let (seed, next) = cookie.value().split_once('.')?;
+        let next = String::from_utf8(URL_SAFE_NO_PAD.decode(next).ok()?).ok()?;
+        let flow = Self {
+            keys: keys.clone(),
+            seed: seed.to_owned(),
+            next,
+        };
+        (flow.state().secret() == state).then_some(flow)
+    }
+
+    pub(crate) fn cookie(&self, path: String) -> Cookie<'static> {
+        let value = format!("{}.{}", self.seed, URL_SAFE_NO_PAD.encode(&self.next));
+        Cookie::build((self.cookie_name(), value))
+            .path(path)
+            .http_only(true)
+            .same_site(SameSite::Lax)
+            .max_age(LIFETIME)
+            .build()
+    }
+
+    pub(crate) fn cookie_name(&self) -> String {
+        cookie_name(self.state().secret())
+    }
+
+    pub(super) fn state(&self) -> CsrfToken {
+        CsrfToken::new(self.derive("oidc state"))
+    }
+
+    pub(super) fn nonce(&self) -> Nonce {
+        Nonce::new(self.derive("oidc nonce"))
+    }
+
+    pub(super) fn verifier(&self) -> PkceCodeVerifier {
+        PkceCodeVerifier::new(self.derive("oidc verifier"))
+    }
+
+    fn derive(&self, purpose: &'static str) -> String {
+        URL_SAFE_NO_PAD.encode(self.keys.derive::<32>(purpose, self.seed.as_bytes()))
+    }
+}
+
+/// Each flow has a cookie of its own, so that two tabs do not spoil each other's.
+fn cookie_name(state: &str) -> String {
+    format!("{}{state}", cookies::FLOW_PREFIX)
+}

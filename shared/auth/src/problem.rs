@@ -1,0 +1,48 @@
+/// Why a sign-in failed, as far as the visitor is told. The log has the rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Problem {
+    /// The name or the password is wrong. Which, is not said.
+    Credentials,
+    /// The limit on attempts is reached.
+    Attempts,
+    /// Single sign-on was declined, ran out of time, or did not start in this browser.
+    Provider,
+    /// The session store, the provider or the accounts file is out of order.
+    Unavailable,
+}
+
+impl Problem {
+    /// Its name in a query. A link can pick a message, but never write one.
+    pub(crate) fn code(self) -> &'static str {
+        match self {
+            Self::Credentials => "credentials",
+            Self::Attempts => "attempts",
+            Self::Provider => "provider",
+            Self::Unavailable => "unavailable",
+        }
+    }
+
+    pub(crate) fn from_code(code: &str) -> Option<Self> {
+        [
+            Self::Credentials,
+            Self::Attempts,
+            Self::Provider,
+            Self::Unavailable,
+        ]
+        .into_iter()
+        .find(|problem| problem.code() == code)
+    }
+
+    /// Logs a cause, with the causes behind it, that the operator must mend.
+    pub(crate) fn unavailable(what: &str, error: &dyn std::error::Error) -> Self {
+        tracing::error!(cause = causes(error), "{what}");
+        Self::Unavailable
+    }
+}
+
+pub(crate) fn causes(error: &dyn std::error::Error) -> String {
+    match error.source() {
+        Some(source) => format!("{error}: {}", causes(source)),
+        None => error.to_string(),
+    }
+}

@@ -1,0 +1,151 @@
+//! The requests that begin and end a session.
+
+use axum::{
+    Json, Router,
+    body::to_bytes,
+    extract::{RawQuery, Request, State},
+    http::{HeaderMap, header},
+    response::{IntoResponse, Redirect, Response},
+    routing::{get, post},
+};
+use tower_sessions::Session;
+
+use crate::{
+    Auth,
+    attempts::client_address,
+    cookies,
+    next::{self, field},
+    oidc::Flow,
+    problem::Problem,
+    sessions,
+};
+
+pub(crate) const SIGN_IN: &str = "/_inlay/sign-in";
+pub(crate) const OIDC: &str = "/_inlay/sign-in/oidc";
+pub(crate) const CALLBACK: &str = "/_inlay/sign-in/callback";
+const SIGN_OUT: &str = "/_inlay/sign-out";
+const JWKS: &str = "/_inlay/jwks.json";
+
+const MAX_FORM_BYTES: usize = 16 * 1024;
+
+pub(crate) fn is_own(path: &str) -> bool {
+    path.starts_with(SIGN_IN) || path.starts_with(SIGN_OUT)
+}
+
+impl Auth {
+    /// The routes to merge into the router before it is [wrapped](Self::wrap).
+    ///
+    /// | Route | Does |
+    /// |---|---|
+    /// | `POST /_inlay/sign-in` | Checks `name` and `password`, and returns to `next` |
+    /// | `GET /_inlay/sign-in/oidc?next=` | Leaves for the identity provider |
+    /// | `GET /_inlay/sign-in/callback` | Comes back from it: the redirect URI to register |
+    /// | `POST /_inlay/sign-out` | Ends the session, and clears saved slices but `prefs` |
+    /// | `GET /_inlay/jwks.json` | Gives the key that verifies [tokens](Self::token) |
+    pub fn routes(&self) -> Router {
+        Router::new()
+            .route(SIGN_IN, post(with_password))
+            .route(OIDC, get(to_provider))
+            .route(CALLBACK, get(from_provider))
+            .route(SIGN_OUT, post(sign_out))
+            .route(JWKS, get(jwks))
+            .with_state(self.clone())
+    }
+
+    /// On to `next`, or back to the form with the reason.
+    fn conclude(&self, outcome: Result<(), Problem>, next: &str) -> Response {
+        redirect(&match outcome {
+            Ok(()) => next::on_site(&self.0.site, next),
+            Err(problem) => next::via(&self.0.site, SIGN_IN, next, Some(problem)),
+        })
+    }
+}
+
+fn redirect(to: &str) -> Response {
+    ([(header::CACHE_CONTROL, "no-store")], Redirect::to(to)).into_response()
+}
+
+async fn with_password(State(auth): State<Auth>, session: Session, request: Request) -> Response {
+    let (request, body) = request.into_parts();
+    let Ok(form) = to_bytes(body, MAX_FORM_BYTES).await else {
+        return auth.conclude(Err(Problem::Credentials), "");
+    };
+    let address = client_address(&request, auth.0.trusted_proxies);
+    let outcome = async {
+        let accounts = auth.0.accounts.as_ref().ok_or(Problem::Credentials)?;
+        let name = field(&form, "name");
+        // Phone keyboards add a space after a word.
+        let name = name.trim();
+        let attempt = auth.0.attempts.count(name, address)?;
+        let identity = accounts.check(name, field(&form, "password")).await;
+        if !matches!(identity, Err(Problem::Credentials)) {
+            auth.0.attempts.forgive(attempt);
+        }
+        sessions::begin(&session, identity?).await
+    };
+    let outcome = outcome.await;
+    if let Err(problem) = outcome {
+        // Not the name, which is sometimes a password in the wrong field.
+        tracing::info!(?address, problem = problem.code(), "a sign-in failed");
+    }
+    auth.conclude(outcome, &field(&form, "next"))
+}
+
+async fn to_provider(State(auth): State<Auth>, RawQuery(query): RawQuery) -> Response {
+    let next = next::on_site(&auth.0.site, &field(query.unwrap_or_default(), "next"));
+    let Some(provider) = &auth.0.provider else {
+        return auth.conclude(Err(Problem::Provider), &next);
+    };
+    let flow = Flow::new(&auth.0.keys, next);
+    match provider.authorize_url(&flow).await {
+        Ok(url) => {
+            let mut response = redirect(url.as_str());
+            cookies::set(&mut response, &flow.cookie(auth.0.site.path(CALLBACK)));
+            response
+        }
+        Err(problem) => auth.conclude(Err(problem), &flow.next),
+    }
+}
+
+async fn from_provider(
+    State(auth): State<Auth>,
+    session: Session,
+    RawQuery(query): RawQuery,
+    request: HeaderMap,
+) -> Response {
+    let query = query.unwrap_or_default();
+    let flow = Flow::resume(&auth.0.keys, &request, &field(&query, "state"));
+    let (Some(provider), Some(flow)) = (&auth.0.provider, flow) else {
+        tracing::info!("a single sign-on ran out of time, or began in another browser or origin");
+        return auth.conclude(Err(Problem::Provider), "");
+    };
+    let outcome = match provider.identify(&flow, &query).await {
+        Ok(identity) => sessions::begin(&session, identity).await,
+        Err(problem) => Err(problem),
+    };
+    let mut response = auth.conclude(outcome, &flow.next);
+    cookies::expire(
+        &mut response,
+        &flow.cookie_name(),
+        &auth.0.site.path(CALLBACK),
+    );
+    response
+}
+
+async fn sign_out(State(auth): State<Auth>, session: Session, request: HeaderMap) -> Response {
+    sessions::end(&session).await;
+    let mut response = redirect(&auth.0.site.path("/"));
+    cookies::expire(&mut response, cookies::SESSION, &auth.0.site.cookie_path());
+    for cookie in cookies::sent(&request) {
+        // Language and theme belong to the browser; the other slices, to whoever just left.
+        if cookie.name().starts_with("inlay.") && cookie.name() != "inlay.prefs" {
+            cookies::expire(&mut response, cookie.name(), "/");
+        }
+    }
+    response
+}
+
+async fn jwks(State(auth): State<Auth>) -> impl IntoResponse {
+    let caching = [(header::CACHE_CONTROL, "public, max-age=300")];
+    (caching, Json(auth.0.tokens.jwks.clone()))
+}
