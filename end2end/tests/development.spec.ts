@@ -1,47 +1,16 @@
 // A development shell: a remote from a workbench, and the inspector.
 
-import { once } from "node:events";
-import { createServer, type RequestListener } from "node:http";
-import type { AddressInfo } from "node:net";
+import type { RequestListener } from "node:http";
 import { expect, type Page } from "@playwright/test";
-import { allMounted, expectProblem, shopTest, slot, startShop } from "./harness.ts";
-import { freePort, startWorkbench } from "./workbench.ts";
-
-interface Server {
-  url: string;
-  stop(): Promise<void>;
-}
-
-/** `started` gives a server's URL, and stops it when the test and its page are over. */
-const test = shopTest.extend<{ started: (starting: Promise<Server>) => Promise<string> }>({
-  started: async ({ page }, use) => {
-    const servers: Server[] = [];
-    await use(async (starting) => {
-      const server = await starting;
-      servers.push(server);
-      return server.url;
-    });
-    await page.close();
-    for (const server of servers) await server.stop();
-  },
-});
-// Each test starts a shell, which compiles the shop's releases.
-test.describe.configure({ timeout: 120_000 });
-
-async function startImpostor(answer: RequestListener): Promise<Server> {
-  const server = createServer(answer).listen(0, "127.0.0.1");
-  await once(server, "listening");
-  return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
-    stop: async () => server.close().closeAllConnections(),
-  };
-}
+import { allMounted, expectProblem, slot, startShop, shopTest as test } from "./harness.ts";
+import { freePort, startHttp } from "./servers.ts";
+import { startWorkbench } from "./workbench.ts";
 
 const inspector = (page: Page) => page.locator("inlay-inspector");
 
 test("development is off by default, and no request turns it on", async ({ page, started }) => {
   let asked = 0;
-  const url = await started(startImpostor((_, response) => response.end(`${++asked}`)));
+  const { url } = await started(startHttp((_, response) => response.end(`${++asked}`)));
   await page.setExtraHTTPHeaders({ "x-inlay-watch": `cart=${url}`, cookie: `watch=cart=${url}` });
   const response = await page.goto(`/?dev=true&watch=cart=${url}`);
   await allMounted(page);
@@ -52,7 +21,7 @@ test("development is off by default, and no request turns it on", async ({ page,
 });
 
 test("the inspector shows each slot and the store", async ({ page, started }) => {
-  await page.goto(await started(startShop(["--dev"])));
+  await page.goto((await started(startShop(["--dev"]))).url);
   await allMounted(page);
   await inspector(page).getByText("Inlay", { exact: true }).click();
   await expect(inspector(page).locator("tbody")).toHaveText(
@@ -66,7 +35,7 @@ test("the inspector shows each slot and the store", async ({ page, started }) =>
 
 test("a watched remote says why it is down, and arrives", async ({ page, started, problems }) => {
   const port = await freePort();
-  const shop = await started(startShop(["--watch", `cart=http://127.0.0.1:${port}`]));
+  const { url: shop } = await started(startShop(["--watch", `cart=http://127.0.0.1:${port}`]));
   await page.goto(shop);
   await expect(slot(page, "cart")).toHaveAttribute("state", "failed");
   await expect(slot(page, "cart").locator(".notice")).toBeVisible();
@@ -90,13 +59,13 @@ test("a watched remote says why it is down, and arrives", async ({ page, started
 test("a workbench's answer is bounded, and leads nowhere else", async ({ request, started }) => {
   let answer: RequestListener = (_, response) => response.end();
   let followed = false;
-  const impostor = await started(
-    startImpostor((asked, response) => {
+  const { url: impostor } = await started(
+    startHttp((asked, response) => {
       followed ||= asked.url === "/elsewhere";
       answer(asked, response);
     }),
   );
-  const shop = await started(startShop(["--watch", `cart=${impostor}`]));
+  const { url: shop } = await started(startShop(["--watch", `cart=${impostor}`]));
   const answers: [string, RequestListener][] = [
     ["does not answer as a workbench", (_, response) => response.end("<p>hello")],
     ["answers 302", (_, response) => response.writeHead(302, { location: "/elsewhere" }).end()],
@@ -116,8 +85,8 @@ test("another remote's workbench is not taken for the watched one", async ({
   request,
   started,
 }) => {
-  const header = await started(startWorkbench("header", "shop"));
-  const shop = await started(startShop(["--watch", `cart=${header}`]));
+  const { url: header } = await started(startWorkbench("header", "shop"));
+  const { url: shop } = await started(startShop(["--watch", `cart=${header}`]));
   expect(await (await request.get(shop)).text()).toContain("has `header`");
 });
 

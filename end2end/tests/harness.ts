@@ -1,35 +1,47 @@
 // Starts real shells on loopback, from the binaries and registries that `cargo xtask fixtures` makes.
 
 import { spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { cpSync, mkdtempSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { test as base, expect, type Page } from "@playwright/test";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 
-function prepared(variable: string, name: string) {
-  const folder = process.env[variable];
-  if (!folder) throw new Error(`${variable} is not set: run \`eval "$(cargo xtask fixtures)"\``);
-  return join(folder, name);
+export function prepared(variable: string) {
+  const path = process.env[variable];
+  if (!path) throw new Error(`${variable} is not set: run \`eval "$(cargo xtask fixtures)"\``);
+  return path;
 }
 
-export const binary = (name: string) => prepared("INLAY_BIN", name);
-export const fixture = (name: string) => prepared("INLAY_E2E", name);
+export const binary = (name: string) => join(prepared("INLAY_BIN"), name);
+export const fixture = (name: string) => join(prepared("INLAY_E2E"), name);
 
-/** Runs a shell on a free port, with its own copy of a prepared registry. */
-export async function startShell(
-  program: string,
-  config: string,
-  from: string,
-  flags: string[] = [],
-) {
-  const registry = mkdtempSync(join(tmpdir(), "inlay-registry-"));
-  cpSync(fixture(from), registry, { recursive: true });
-  const args = ["--config", join(root, config), "--registry", registry, "--addr", "127.0.0.1:0"];
-  const child = spawn(binary(program), [...args, ...flags]);
+/** A folder that goes when this worker ends. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), "inlay-"));
+  folders.push(folder);
+  return folder;
+}
+
+const folders: string[] = [];
+process.on("exit", () => {
+  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
+});
+
+/** A copy of a prepared registry. */
+export function copyOf(registry: string) {
+  const folder = join(scratch(), "registry");
+  cpSync(fixture(registry), folder, { recursive: true });
+  return folder;
+}
+
+/** Runs a server, and waits for it to print its URL. */
+export async function start(program: string, args: string[], env: Record<string, string> = {}) {
+  const child = spawn(program, args, { env: { ...process.env, ...env } });
   const exited = once(child, "close");
   let log = "";
   child.stderr.on("data", (chunk) => {
@@ -40,21 +52,127 @@ export async function startShell(
   if (!url) throw new Error(`${program} did not start:\n${log}`);
   return {
     url,
-    registry,
+    pid: child.pid,
     log: () => log,
     async stop() {
       child.kill();
       await exited;
-      rmSync(registry, { recursive: true });
     },
   };
 }
 
+export const randomKey = () => randomBytes(32).toString("hex");
+export const SERVICE_KEY = randomKey();
+
+export const startService = (program: string, env = {}, port = 0) =>
+  start(program, ["--addr", `127.0.0.1:${port}`], { INLAY_SERVICE_KEY: SERVICE_KEY, ...env });
+
+export interface Options {
+  /** In place of a fresh copy of the prepared one. */
+  registry?: string;
+  /** Keys for the top of `inlay.toml`, each with its value or its inline table. */
+  settings?: string;
+  env?: Record<string, string> | undefined;
+  /** In milliseconds, in place of one that no test reaches. */
+  deadline?: number;
+  /** The folder for the cache, the sessions and the orders. */
+  state?: string;
+  port?: number;
+}
+
+async function startShell(
+  program: string,
+  config: string,
+  from: string,
+  flags: string[],
+  { registry = copyOf(from), settings = "", deadline, env, state = scratch(), port = 0 }: Options,
+) {
+  let file = join(root, config);
+  if (settings || deadline) {
+    const own = readFileSync(file, "utf8").replace(
+      /^(theme|stylesheet|accounts) = "/gm,
+      (start) => `${start}${dirname(file)}/`,
+    );
+    file = join(state, "inlay.toml");
+    writeFileSync(
+      file,
+      `${settings}\n${own.replace(/(?<=deadline_ms = )\d+/, (usual) => `${deadline ?? usual}`)}`,
+    );
+  }
+  const args = ["--config", file, "--registry", registry, "--addr", `127.0.0.1:${port}`, ...flags];
+  const shell = await start(binary(program), args, { INLAY_CACHE: join(state, "cache"), ...env });
+  return { ...shell, registry, state };
+}
+
 export type Shell = Awaited<ReturnType<typeof startShell>>;
 
+/** The demo's shop, with the service for its orders. */
+export async function startShop(flags: string[] = [], options: Options = {}): Promise<Shell> {
+  const state = options.state ?? scratch();
+  const database = { ORDERS_DATABASE: join(state, "orders.sqlite") };
+  const orders = await startService(fixture("orders-service"), database);
+  const env = {
+    INLAY_SIGN_IN__SESSIONS: join(state, "sessions"),
+    INLAY_REMOTES__ORDERS__SERVICE: orders.url,
+    INLAY_REMOTES__ORDERS__SERVICE_KEY: SERVICE_KEY,
+    ...options.env,
+  };
+  try {
+    const shell = await startShell("shell", "shell/demo.toml", "shop", flags, {
+      ...options,
+      state,
+      env,
+    });
+    return { ...shell, stop: () => shell.stop().then(orders.stop) };
+  } catch (error) {
+    await orders.stop();
+    throw error;
+  }
+}
+
+export const startHost = (options: Options = {}) =>
+  startShell("fixture-host", "end2end/fixtures/host/inlay.toml", "fixtures", [], options);
+
+interface Stoppable {
+  stop(): unknown;
+}
+
+/** `test`, for tests that start their own servers. */
+export const test = base.extend<{
+  problems: string[];
+  started: <T extends Stoppable>(starting: Promise<T>) => Promise<T>;
+}>({
+  // The console's errors and warnings. A test fails if it leaves any: take those that it expects.
+  problems: [
+    async ({ context }, use) => {
+      const problems: string[] = [];
+      context.on("weberror", (error) => problems.push(String(error.error())));
+      context.on("console", (message) => {
+        if (["error", "warning"].includes(message.type())) problems.push(message.text());
+      });
+      await use(problems);
+      expect(problems).toEqual([]);
+    },
+    { auto: true },
+  ],
+  // Stops a server after the test, once no page is left to miss it.
+  started: async ({ context }, use, info) => {
+    const servers: Stoppable[] = [];
+    await use(async (starting) => {
+      // Each shell compiles every remote before it serves.
+      info.setTimeout(info.timeout + 60_000);
+      const server = await starting;
+      servers.push(server);
+      return server;
+    });
+    for (const page of context.pages()) await page.close();
+    for (const server of servers.reverse()) await server.stop();
+  },
+});
+
 /** `test`, with one shell for each worker as its base URL. */
-function testAgainst(start: () => Promise<Shell>) {
-  return base.extend<{ problems: string[] }, { shell: Shell }>({
+export function testAgainst(start: () => Promise<Shell>) {
+  return test.extend<object, { shell: Shell }>({
     shell: [
       // biome-ignore lint/correctness/noEmptyPattern: Playwright reads this pattern
       async ({}, use) => {
@@ -65,26 +183,8 @@ function testAgainst(start: () => Promise<Shell>) {
       { scope: "worker", timeout: 120_000 },
     ],
     baseURL: ({ shell }, use) => use(shell.url),
-    // The console's errors and warnings. A test fails if it leaves any: take those that it expects.
-    problems: [
-      async ({ context }, use) => {
-        const problems: string[] = [];
-        context.on("weberror", (error) => problems.push(String(error.error())));
-        context.on("console", (message) => {
-          if (["error", "warning"].includes(message.type())) problems.push(message.text());
-        });
-        await use(problems);
-        expect(problems).toEqual([]);
-      },
-      { auto: true },
-    ],
   });
 }
-
-export const startShop = (flags: string[] = []) =>
-  startShell("shell", "shell/inlay.toml", "shop", flags);
-export const startHost = () =>
-  startShell("fixture-host", "end2end/fixtures/host/inlay.toml", "fixtures");
 
 export const shopTest = testAgainst(startShop);
 export const hostTest = testAgainst(startHost);

@@ -3,10 +3,10 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { binary, fixture, root } from "./harness.ts";
+import { freePort } from "./servers.ts";
 
 /** Waits for `child` to say where it serves. Stopping it also removes `folder`. */
 async function serving(child: ChildProcessWithoutNullStreams, folder: string) {
@@ -32,14 +32,6 @@ async function serving(child: ChildProcessWithoutNullStreams, folder: string) {
   if (url) return { url, stop };
   await stop();
   throw new Error(`${child.spawnargs.join(" ")} did not start:\n${log}`);
-}
-
-export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
 }
 
 /** Runs a remote's workbench. Its bundle is that of its release in the prepared `registry`. */

@@ -1,6 +1,6 @@
 use header_contract::Header;
 use leptos::prelude::*;
-use leptos_inlay::Remote;
+use leptos_inlay::{Remote, href};
 use leptos_inlay_axum::Document;
 
 use crate::words::words;
@@ -34,8 +34,8 @@ pub(crate) fn Frame(
 fn PlainHeader() -> impl IntoView {
     view! {
         <header class="plain-header">
-            <a href="/">{shop::NAME}</a>
-            <a href="/cart">{words().cart}</a>
+            <a href=href("/")>{shop::NAME}</a>
+            <a href=href("/cart")>{words().cart}</a>
         </header>
     }
 }

@@ -13,6 +13,9 @@ fn main() -> ExitCode {
         .route("/", get(pages::home))
         .route("/products/{id}", get(pages::product))
         .route("/cart", get(pages::cart))
+        .route("/checkout", get(pages::checkout))
+        .route("/orders", get(pages::orders))
+        .route("/dashboard", get(pages::dashboard))
         .fallback(pages::layout);
     leptos_inlay_axum::run(pages)
 }

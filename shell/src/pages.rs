@@ -4,9 +4,11 @@ use axum::{
 };
 use cart_contract::{Cart, CartLayout};
 use catalog_contract::Catalog;
+use dashboard_contract::Dashboard;
 use leptos::prelude::*;
-use leptos_inlay::{Remote, Role, set_title};
+use leptos_inlay::{Remote, Role, href, set_title};
 use leptos_inlay_axum::{Layout, render};
+use orders_contract::{Orders, OrdersPage};
 use serde::Deserialize;
 
 use crate::{frame::Frame, words::words};
@@ -35,6 +37,24 @@ pub(crate) async fn product(Path(id): Path<String>, request: Request) -> Respons
 
 pub(crate) async fn cart(request: Request) -> Response {
     framed(request, FullCart).await
+}
+
+// Who may see these three is not for the shell to say: `layouts/access.toml` has the rules.
+
+pub(crate) async fn checkout(request: Request) -> Response {
+    framed(request, || view! { <OrdersOn page=OrdersPage::Checkout /> }).await
+}
+
+pub(crate) async fn orders(request: Request) -> Response {
+    framed(request, || view! { <OrdersOn page=OrdersPage::History /> }).await
+}
+
+pub(crate) async fn dashboard(request: Request) -> Response {
+    framed(
+        request,
+        || view! { <Remote props=Dashboard {} role=Role::Primary fallback=Unavailable /> },
+    )
+    .await
 }
 
 /// Any other path is a layout in the registry, or nothing.
@@ -86,6 +106,20 @@ fn FullCart() -> impl IntoView {
 }
 
 #[component]
+fn OrdersOn(page: OrdersPage) -> impl IntoView {
+    view! {
+        <div class="narrow">
+            <Remote props=Orders { page } role=Role::Primary fallback=Unavailable />
+        </div>
+    }
+}
+
+#[component]
+fn Unavailable() -> impl IntoView {
+    view! { <Notice heading=words().no_page detail=words().try_later /> }
+}
+
+#[component]
 fn NotFound() -> impl IntoView {
     set_title(shop::title(words().not_found));
     view! {
@@ -102,7 +136,7 @@ fn Notice(heading: &'static str, detail: &'static str) -> impl IntoView {
         <div class="notice">
             <h1>{heading}</h1>
             <p>{detail}</p>
-            <a href="/">{words().home}</a>
+            <a href=href("/")>{words().home}</a>
         </div>
     }
 }

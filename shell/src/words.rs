@@ -12,6 +12,7 @@ pub(crate) struct Words {
     pub(crate) try_later: &'static str,
     pub(crate) not_found: &'static str,
     pub(crate) check_address: &'static str,
+    pub(crate) no_page: &'static str,
 }
 
 /// The shell's words in the page's language. Call it inside the `Document`.
@@ -32,6 +33,7 @@ static WORDS: Translated<Words> = Translated {
         try_later: "Please try again in a moment.",
         not_found: "Page not found",
         check_address: "There is nothing at this address.",
+        no_page: "This page is unavailable",
     },
     fr: Words {
         skip: "Aller au contenu",
@@ -43,6 +45,7 @@ static WORDS: Translated<Words> = Translated {
         try_later: "Veuillez réessayer dans un instant.",
         not_found: "Page introuvable",
         check_address: "Il n’y a rien à cette adresse.",
+        no_page: "Cette page est indisponible",
     },
     ar: Words {
         skip: "انتقل إلى المحتوى",
@@ -54,5 +57,6 @@ static WORDS: Translated<Words> = Translated {
         try_later: "يرجى المحاولة بعد قليل.",
         not_found: "الصفحة غير موجودة",
         check_address: "لا يوجد شيء في هذا العنوان.",
+        no_page: "هذه الصفحة غير متاحة",
     },
 };

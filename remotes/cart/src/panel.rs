@@ -1,6 +1,6 @@
 use cart_contract::{Cart, CartEvent, CartLayout};
 use leptos::{either::Either, html::Section, prelude::*};
-use leptos_inlay::{Emitter, remote, set_title, use_language, use_slice};
+use leptos_inlay::{Emitter, href, remote, set_title, use_language, use_slice};
 use shop::{Basket, price, use_translated};
 use stylers_macro::style;
 
@@ -110,11 +110,12 @@ pub fn CartView(props: Signal<Cart>, events: Emitter<CartEvent>) -> impl IntoVie
     let link = move || match layout() {
         CartLayout::Summary if is_empty.get() => None,
         CartLayout::Summary => Some(Either::Left(
-            view! { class=class, <a class="review" href="/cart">{words().review}</a> },
+            view! { class=class, <a class="review" href=href("/cart")>{words().review}</a> },
         )),
-        CartLayout::Full => Some(Either::Right(
-            view! { class=class, <a class="browse" href="/">{words().browse}</a> },
-        )),
+        CartLayout::Full => Some(Either::Right(view! { class=class,
+            {(!is_empty.get()).then(|| view! { class=class, <a class="review" href=href("/checkout")>{words().checkout}</a> })}
+            <a class="browse" href=href("/")>{words().browse}</a>
+        })),
     };
     view! { class=class, <section node_ref=panel tabindex="-1">{heading} {content} {link}</section> }
 }

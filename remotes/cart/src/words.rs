@@ -9,6 +9,7 @@ pub(crate) struct Words {
     pub(crate) fewer: &'static str,
     pub(crate) more: &'static str,
     pub(crate) remove: &'static str,
+    pub(crate) checkout: &'static str,
 }
 
 pub(crate) static WORDS: Translated<Words> = Translated {
@@ -21,6 +22,7 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         fewer: "One fewer",
         more: "One more",
         remove: "Remove",
+        checkout: "Checkout",
     },
     fr: Words {
         heading: "Votre panier",
@@ -31,6 +33,7 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         fewer: "Un de moins",
         more: "Un de plus",
         remove: "Retirer",
+        checkout: "Commander",
     },
     ar: Words {
         heading: "سلتك",
@@ -41,5 +44,6 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         fewer: "إنقاص الكمية",
         more: "زيادة الكمية",
         remove: "إزالة",
+        checkout: "إتمام الطلب",
     },
 };

@@ -14,17 +14,18 @@ pub(crate) enum Emphasis {
 
 /// The id to give the element with the product's name, which tells the buttons apart.
 pub(crate) fn name_id(product: &Product) -> String {
-    ["catalog-name-", product.id].concat()
+    ["catalog-name-", &product.id].concat()
 }
 
 /// "Add to cart".
 #[component]
 pub(crate) fn AddButton(
-    product: &'static Product,
-    on_add: Callback<&'static Product>,
+    product: Product,
+    on_add: Callback<Product>,
     emphasis: Emphasis,
 ) -> impl IntoView {
     let words = use_translated(&WORDS);
+    let described_by = name_id(&product);
 
     let class = style! {
         button {
@@ -56,8 +57,8 @@ pub(crate) fn AddButton(
         <button
             type="button"
             data-strong=emphasis == Emphasis::Strong
-            aria-describedby=name_id(product)
-            on:click=move |_| on_add.run(product)
+            aria-describedby=described_by
+            on:click=move |_| on_add.run(product.clone())
         >
             {move || words().add}
         </button>

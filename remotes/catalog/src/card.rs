@@ -1,5 +1,5 @@
 use leptos::prelude::*;
-use leptos_inlay::use_language;
+use leptos_inlay::{href, use_language};
 use shop::price;
 use stylers_macro::style;
 
@@ -11,8 +11,13 @@ use crate::{
 
 /// One product in the grid.
 #[component]
-pub(crate) fn Card(product: &'static Product, on_add: Callback<&'static Product>) -> impl IntoView {
+pub(crate) fn Card(product: Product, on_add: Callback<Product>) -> impl IntoView {
     let language = use_language();
+    let Product {
+        id, name, cents, ..
+    } = product.clone();
+    let heading_id = name_id(&product);
+    let link = href("/products/") + &id;
 
     let class = style! {
         li {
@@ -40,11 +45,11 @@ pub(crate) fn Card(product: &'static Product, on_add: Callback<&'static Product>
     };
     view! { class=class,
         <li>
-            <a href=["/products/", product.id].concat()>
-                <Picture product />
-                <h2 id=name_id(product)>{move || *product.name.pick(&language.read())}</h2>
+            <a href=link>
+                <Picture id />
+                <h2 id=heading_id>{move || name.pick(&language.read()).clone()}</h2>
             </a>
-            <p>{move || price(product.cents.into(), &language.read())}</p>
+            <p>{move || price(cents.into(), &language.read())}</p>
             <AddButton product on_add emphasis=Emphasis::Quiet />
         </li>
     }

@@ -1,5 +1,5 @@
 use leptos::prelude::*;
-use leptos_inlay::use_language;
+use leptos_inlay::{href, use_language};
 use shop::{price, use_translated};
 use stylers_macro::style;
 
@@ -12,12 +12,17 @@ use crate::{
 
 /// One product's page.
 #[component]
-pub(crate) fn Details(
-    product: &'static Product,
-    on_add: Callback<&'static Product>,
-) -> impl IntoView {
+pub(crate) fn Details(product: Product, on_add: Callback<Product>) -> impl IntoView {
     let words = use_translated(&WORDS);
     let language = use_language();
+    let Product {
+        id,
+        name,
+        cents,
+        description,
+        ..
+    } = product.clone();
+    let heading_id = name_id(&product);
 
     let class = style! {
         article {
@@ -53,13 +58,13 @@ pub(crate) fn Details(
     view! { class=class,
         <article>
             <div class="picture">
-                <Picture product />
+                <Picture id />
             </div>
             <div class="text">
-                <a href="/">{move || words().all_products}</a>
-                <h1 id=name_id(product)>{move || *product.name.pick(&language.read())}</h1>
-                <p class="price">{move || price(product.cents.into(), &language.read())}</p>
-                <p class="description">{move || *product.description.pick(&language.read())}</p>
+                <a href=href("/")>{move || words().all_products}</a>
+                <h1 id=heading_id>{move || name.pick(&language.read()).clone()}</h1>
+                <p class="price">{move || price(cents.into(), &language.read())}</p>
+                <p class="description">{move || description.pick(&language.read()).clone()}</p>
                 <AddButton product on_add emphasis=Emphasis::Strong />
             </div>
         </article>
@@ -92,7 +97,7 @@ pub(crate) fn NotFound() -> impl IntoView {
         <div>
             <h1>{move || words().not_found}</h1>
             <p>{move || words().not_found_detail}</p>
-            <a href="/">{move || words().all_products}</a>
+            <a href=href("/")>{move || words().all_products}</a>
         </div>
     }
 }

@@ -3,25 +3,25 @@ use leptos_inlay::use_language;
 use shop::use_translated;
 use stylers_macro::style;
 
-use crate::{
-    card::Card,
-    filter::Filter,
-    products::{PRODUCTS, Product},
-    words::WORDS,
-};
+use crate::{card::Card, filter::Filter, products::Product, words::WORDS};
 
 /// The products that match the filter.
 #[component]
-pub(crate) fn Grid(filter: RwSignal<String>, on_add: Callback<&'static Product>) -> impl IntoView {
+pub(crate) fn Grid(
+    products: StoredValue<Vec<Product>>,
+    filter: RwSignal<String>,
+    on_add: Callback<Product>,
+) -> impl IntoView {
     let words = use_translated(&WORDS);
     let language = use_language();
     let found = move || {
-        PRODUCTS
-            .iter()
-            .filter(move |product| product.matches(&filter.read(), &language.read()))
+        let mut found = products.get_value();
+        found.retain(|product| product.matches(&filter.read(), &language.read()));
+        found
     };
     let cards = move || {
         found()
+            .into_iter()
             .map(|product| view! { <Card product on_add /> })
             .collect_view()
     };
@@ -60,8 +60,7 @@ pub(crate) fn Grid(filter: RwSignal<String>, on_add: Callback<&'static Product>)
     };
     let no_match = move || {
         found()
-            .next()
-            .is_none()
+            .is_empty()
             .then(|| view! { class=class, <p class="empty">{words().no_match}</p> })
     };
     view! { class=class,

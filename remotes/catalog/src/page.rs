@@ -1,12 +1,15 @@
 use catalog_contract::{Catalog, CatalogEvent};
-use leptos::{either::EitherOf3, prelude::*};
+use leptos::{
+    either::{Either, EitherOf3},
+    prelude::*,
+};
 use leptos_inlay::{Emitter, remote, set_meta, set_status, set_title, use_language, use_slice};
-use shop::Basket;
+use shop::{Basket, use_translated};
 
 use crate::{
     details::{Details, NotFound},
     grid::Grid,
-    products::Product,
+    products::{Product, load_products},
     words::WORDS,
 };
 
@@ -16,12 +19,12 @@ use crate::{
 /// `--inlay-font-heading` and `--inlay-radius-{card,control}`.
 #[remote]
 pub fn CatalogView(props: Signal<Catalog>, events: Emitter<CatalogEvent>) -> impl IntoView {
-    let language = use_language();
+    let words = use_translated(&WORDS);
     let basket = use_slice::<Basket>();
-    let on_add = Callback::new(move |product: &'static Product| {
+    let on_add = Callback::new(move |product: Product| {
         basket.add(product.line());
         events.emit(CatalogEvent::Added {
-            product: product.id.to_owned(),
+            product: product.id,
         });
     });
 
@@ -35,12 +38,37 @@ pub fn CatalogView(props: Signal<Catalog>, events: Emitter<CatalogEvent>) -> imp
     );
 
     let id = Memo::new(move |_| props.get().product);
-    let page = move || Page::of(id.read().as_deref());
+    let products = Resource::new(|| (), |()| load_products());
+    let content = move || {
+        Suspend::new(async move {
+            match products.await {
+                Ok(products) => Either::Left(view! { <Shelves products id filter on_add /> }),
+                Err(_) => {
+                    set_status(503);
+                    Either::Right(view! { <p role="alert">{move || words().unavailable}</p> })
+                }
+            }
+        })
+    };
+    view! { <Suspense>{content}</Suspense> }
+}
+
+/// Shows products that have been loaded, and knows nothing of where from.
+#[component]
+fn Shelves(
+    products: Vec<Product>,
+    id: Memo<Option<String>>,
+    filter: RwSignal<String>,
+    on_add: Callback<Product>,
+) -> impl IntoView {
+    let language = use_language();
+    let products = StoredValue::new(products);
+    let page = move || Page::of(id.read().as_deref(), &products.read_value());
     view! {
         {move || page().describe(&language.read())}
         {move || match page() {
-            Page::Grid => EitherOf3::A(view! { <Grid filter on_add /> }),
-            Page::Product(product) => EitherOf3::B(view! { <Details product on_add /> }),
+            Page::Grid => EitherOf3::A(view! { <Grid products filter on_add /> }),
+            Page::Product(product) => EitherOf3::B(view! { <Details product=*product on_add /> }),
             Page::NotFound => EitherOf3::C(view! { <NotFound /> }),
         }}
     }
@@ -48,25 +76,28 @@ pub fn CatalogView(props: Signal<Catalog>, events: Emitter<CatalogEvent>) -> imp
 
 enum Page {
     Grid,
-    Product(&'static Product),
+    Product(Box<Product>),
     NotFound,
 }
 
 impl Page {
-    fn of(id: Option<&str>) -> Self {
+    fn of(id: Option<&str>, products: &[Product]) -> Self {
         id.map_or(Self::Grid, |id| {
-            Product::find(id).map_or(Self::NotFound, Self::Product)
+            let found = products.iter().find(|product| product.id == id);
+            found.map_or(Self::NotFound, |product| {
+                Self::Product(product.clone().into())
+            })
         })
     }
 
     /// Sets the title, the description and the status. They count if the catalog is primary.
     fn describe(self, language: &str) {
         let words = WORDS.pick(language);
-        let (title, description) = match self {
+        let (title, description) = match &self {
             Self::Grid => (words.heading, words.introduction),
             Self::Product(product) => (
-                *product.name.pick(language),
-                *product.description.pick(language),
+                product.name.pick(language).as_str(),
+                product.description.pick(language).as_str(),
             ),
             Self::NotFound => {
                 set_status(404);

@@ -10,6 +10,7 @@ pub(crate) struct Words {
     pub(crate) all_products: &'static str,
     pub(crate) not_found: &'static str,
     pub(crate) not_found_detail: &'static str,
+    pub(crate) unavailable: &'static str,
 }
 
 pub(crate) static WORDS: Translated<Words> = Translated {
@@ -23,6 +24,7 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         all_products: "All products",
         not_found: "Product not found",
         not_found_detail: "We may no longer sell it, or the address may be wrong.",
+        unavailable: "The products cannot be shown just now.",
     },
     fr: Words {
         heading: "De belles choses au quotidien",
@@ -34,6 +36,7 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         all_products: "Tous les produits",
         not_found: "Produit introuvable",
         not_found_detail: "Il n’est peut-être plus en vente, ou l’adresse est erronée.",
+        unavailable: "Les produits ne peuvent pas être affichés pour le moment.",
     },
     ar: Words {
         heading: "أشياء جميلة لكل يوم",
@@ -45,5 +48,6 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         all_products: "كل المنتجات",
         not_found: "المنتج غير موجود",
         not_found_detail: "ربما لم يعد معروضًا للبيع، أو أن العنوان غير صحيح.",
+        unavailable: "تعذّر عرض المنتجات الآن.",
     },
 };

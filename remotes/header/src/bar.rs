@@ -1,6 +1,6 @@
 use header_contract::Header;
 use leptos::prelude::*;
-use leptos_inlay::remote;
+use leptos_inlay::{href, remote};
 use stylers_macro::style;
 
 use crate::{cart_link::CartLink, menu::Menu, preferences::Preferences};
@@ -62,7 +62,7 @@ pub fn HeaderView(props: Signal<Header>) -> impl IntoView {
     view! { class=class,
         <header>
             <div class="bar">
-                <a class="brand" href="/">
+                <a class="brand" href=href("/")>
                     <svg viewBox="0 0 24 24" aria-hidden="true">
                         <path fill-rule="evenodd" d="M12 0l12 12-12 12L0 12zM7 7v10h10V7zm5 2l3 3-3 3-3-3z" />
                     </svg>

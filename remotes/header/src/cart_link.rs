@@ -1,5 +1,5 @@
 use leptos::prelude::*;
-use leptos_inlay::use_slice;
+use leptos_inlay::{href, use_slice};
 use shop::{Basket, use_translated};
 use stylers_macro::style;
 
@@ -41,7 +41,7 @@ pub(crate) fn CartLink(path: Signal<String>) -> impl IntoView {
     };
     // It is a live region, so a screen reader confirms each "Add to cart".
     view! { class=class,
-        <a href="/cart" aria-current=current(path, "/cart") aria-live="polite" aria-atomic="true">
+        <a href=href("/cart") aria-current=current(path, "/cart") aria-live="polite" aria-atomic="true">
             {move || words().cart} " " <span class="count">{move || basket.count()}</span>
         </a>
     }

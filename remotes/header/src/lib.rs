@@ -1,5 +1,6 @@
 //! The header team's remote.
 
+mod account;
 mod bar;
 mod cart_link;
 mod menu;

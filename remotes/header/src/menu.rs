@@ -1,19 +1,26 @@
 use leptos::prelude::*;
+use leptos_inlay::{href, use_user};
 use shop::use_translated;
 use stylers_macro::style;
 
-use crate::words::WORDS;
+use crate::{
+    account::Account,
+    words::{WORDS, Words},
+};
 
 /// The links to the shop's sections.
 #[component]
 pub(crate) fn Menu(path: Signal<String>) -> impl IntoView {
     let words = use_translated(&WORDS);
+    let user = use_user();
+    let is_admin = move || user.roles().read().iter().any(|role| role == "admin");
 
     let class = style! {
         nav {
             display: flex;
             flex-wrap: wrap;
             gap: 0.25rem;
+            align-items: center;
         }
         a {
             padding: 0.5rem 0.75rem;
@@ -30,12 +37,16 @@ pub(crate) fn Menu(path: Signal<String>) -> impl IntoView {
             color: var(--inlay-color-text);
         }
     };
+    let link = move |to: &'static str, text: fn(&Words) -> &'static str| {
+        view! { class=class, <a href=href(to) aria-current=current(path, to)>{move || text(words())}</a> }
+    };
     view! { class=class,
         <nav>
-            <a href="/" aria-current=current(path, "/")>{move || words().shop}</a>
-            <a href="/collections/mugs" aria-current=current(path, "/collections/mugs")>
-                {move || words().mugs}
-            </a>
+            {link("/", |words| words.shop)}
+            {link("/collections/mugs", |words| words.mugs)}
+            {move || user.name().read().is_some().then(|| link("/orders", |words| words.orders))}
+            {move || is_admin().then(|| link("/dashboard", |words| words.dashboard))}
+            <Account path />
         </nav>
     }
 }

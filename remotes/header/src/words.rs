@@ -6,6 +6,10 @@ pub(crate) struct Words {
     pub(crate) cart: &'static str,
     pub(crate) theme: &'static str,
     pub(crate) language: &'static str,
+    pub(crate) orders: &'static str,
+    pub(crate) dashboard: &'static str,
+    pub(crate) sign_in: &'static str,
+    pub(crate) sign_out: &'static str,
 }
 
 pub(crate) static WORDS: Translated<Words> = Translated {
@@ -15,6 +19,10 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         cart: "Cart",
         theme: "Theme",
         language: "Language",
+        orders: "Orders",
+        dashboard: "Dashboard",
+        sign_in: "Sign in",
+        sign_out: "Sign out",
     },
     fr: Words {
         shop: "Boutique",
@@ -22,6 +30,10 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         cart: "Panier",
         theme: "Thème",
         language: "Langue",
+        orders: "Commandes",
+        dashboard: "Tableau de bord",
+        sign_in: "Se connecter",
+        sign_out: "Se déconnecter",
     },
     ar: Words {
         shop: "المتجر",
@@ -29,5 +41,9 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         cart: "السلة",
         theme: "المظهر",
         language: "اللغة",
+        orders: "الطلبات",
+        dashboard: "لوحة التحكم",
+        sign_in: "تسجيل الدخول",
+        sign_out: "تسجيل الخروج",
     },
 };

@@ -20,10 +20,15 @@ struct Index<T> {
 /// Calls `make`, unless this same build of the command has done so for the same `inputs`.
 pub(crate) fn get_or_make<T: Serialize + DeserializeOwned>(
     package: &Package,
+    purpose: &str,
     inputs: &[&[u8]],
     make: impl FnOnce() -> Result<(T, Vec<Blob>)>,
 ) -> Result<(T, Vec<Blob>)> {
-    let folder = package.target.join("inlay-cache").join(&package.name);
+    let folder = package
+        .target
+        .join("inlay-cache")
+        .join(&package.name)
+        .join(purpose);
     let command = env::current_exe()
         .and_then(fs::metadata)
         .context("cargo-inlay was replaced while it ran: run it again")?;

@@ -6,15 +6,24 @@ use leptos_inlay_protocol::{
     guest::{self, Input, Output},
 };
 use memchr::memmem;
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 use wasmi::{Caller, Config, Engine, Extern, ExternType, Linker, Module, Store, TrapCode};
 
 /// About one unit an instruction. A description takes a few million.
 const FUEL: u64 = 500_000_000;
+const UNREADABLE: &str = "cannot read the remote's description";
 
-/// Describes the remote, with only the slices that its `browser` bundle uses.
 pub(crate) fn describe(server: &[u8], browser: &[u8]) -> Result<Description> {
-    let mut description = parse(&ask(server, &serde_json::to_vec(&Input::Describe)?)?)?;
+    match parse(&ask(server, &serde_json::to_vec(&Input::Describe)?)?)? {
+        Output::Described(description) => narrow(*description, browser),
+        Output::Refused(reason) => bail!("the remote refused to describe itself: {reason}"),
+        _ => bail!("{UNREADABLE}: it sent something else"),
+    }
+}
+
+/// Keeps only the slices that the remote's `browser` bundle uses.
+pub(crate) fn narrow(mut description: Description, browser: &[u8]) -> Result<Description> {
     description.slices = used_slices(description.slices, browser)?;
     Ok(description)
 }
@@ -87,8 +96,7 @@ fn explain(error: wasmi::Error) -> anyhow::Error {
     )
 }
 
-fn parse(answer: &[u8]) -> Result<Description> {
-    const UNREADABLE: &str = "cannot read the remote's description";
+pub(crate) fn parse<T: DeserializeOwned>(answer: &[u8]) -> Result<T> {
     // The number is read first: under another protocol the rest may have another shape.
     let loose: Value = serde_json::from_slice(answer).context(UNREADABLE)?;
     if let Some(theirs) = loose["described"]["protocol"].as_u64() {
@@ -102,11 +110,7 @@ fn parse(answer: &[u8]) -> Result<Description> {
             "the remote speaks protocol {theirs}, and this command {PROTOCOL}: upgrade {older}"
         );
     }
-    match serde_json::from_slice(answer).context(UNREADABLE)? {
-        Output::Described(description) => Ok(*description),
-        Output::Refused(reason) => bail!("the remote refused to describe itself: {reason}"),
-        _ => bail!("{UNREADABLE}: it sent something else"),
-    }
+    serde_json::from_slice(answer).context(UNREADABLE)
 }
 
 /// The server module knows every slice of every crate that it links. The browser's bundle keeps
@@ -134,7 +138,9 @@ mod tests {
 
     fn slice(name: &str, version: u32) -> SliceSpec {
         let declaration = format!(r#"{{"slice":"{name}","version":{version},"private":false}}"#);
-        let json = format!(r#"{{"declaration":{declaration},"schema":true,"default":{{}}}}"#);
+        let json = format!(
+            r#"{{"declaration":{declaration},"schema":{{"written":true,"read":true}},"default":{{}}}}"#
+        );
         serde_json::from_str(&json).unwrap()
     }
 
@@ -164,7 +170,8 @@ mod tests {
 
     #[test]
     fn another_protocol_is_refused_by_number() {
-        let error = parse(br#"{"described":{"protocol":99,"new":"shape"}}"#).unwrap_err();
+        let error =
+            parse::<super::Output>(br#"{"described":{"protocol":99,"new":"shape"}}"#).unwrap_err();
         assert!(error.to_string().contains("protocol 99"), "{error}");
         assert!(
             error.to_string().ends_with("upgrade cargo-inlay"),

@@ -8,23 +8,39 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::{Metadata, MetadataCommand, PackageId};
+use leptos_inlay_protocol::Version;
+use serde::Deserialize;
 
 pub(crate) struct Package {
     /// As the user wrote it, which keeps the paths in messages short.
     pub(crate) folder: PathBuf,
     pub(crate) id: PackageId,
     pub(crate) name: String,
-    pub(crate) version: String,
+    pub(crate) version: Version,
     pub(crate) features: Vec<String>,
     pub(crate) workspace: PathBuf,
     /// Cargo's target folder.
     pub(crate) target: PathBuf,
+    pub(crate) service: Option<ServiceBin>,
+}
+
+/// The binary that runs a remote as a service.
+pub(crate) struct ServiceBin {
+    pub(crate) name: String,
+    pub(crate) features: Vec<String>,
+}
+
+/// `[package.metadata.inlay]`
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Options {
+    service: Option<String>,
 }
 
 impl Package {
-    /// Looks in every folder first, so that a typing slip shows before a long build.
-    pub(crate) fn find_all(folders: &[PathBuf]) -> Result<Vec<Self>> {
-        folders.iter().map(|folder| Self::find(folder)).collect()
+    /// The folder that releases are written to.
+    pub(crate) fn releases(&self) -> PathBuf {
+        self.target.join("inlay-releases")
     }
 
     pub(crate) fn find(folder: &Path) -> Result<Self> {
@@ -47,11 +63,36 @@ impl Package {
                     manifest.display()
                 )
             })?;
+        let options: Option<Options> = serde_json::from_value(package.metadata["inlay"].clone())
+            .with_context(|| {
+                format!(
+                    "cannot read [package.metadata.inlay] in {}",
+                    manifest.display()
+                )
+            })?;
+        let options = options.unwrap_or_default();
+        let service = options.service.map(|name| {
+            let bin = package
+                .targets
+                .iter()
+                .find(|target| target.is_bin() && target.name == name);
+            let bin = bin.with_context(|| {
+                format!(
+                    "{} has no [[bin]] `{name}` to be its `service`",
+                    manifest.display()
+                )
+            })?;
+            anyhow::Ok(ServiceBin {
+                name,
+                features: bin.required_features.clone(),
+            })
+        });
         Ok(Self {
+            service: service.transpose()?,
             folder: folder.to_owned(),
             id: package.id,
             name: package.name.to_string(),
-            version: package.version.to_string(),
+            version: package.version,
             features: package.features.into_keys().collect(),
             workspace: metadata.workspace_root.into(),
             target: metadata.target_directory.into(),

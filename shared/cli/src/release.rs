@@ -1,8 +1,10 @@
 //! Makes a release from a remote's crate.
 
+use std::{fs, path::Path};
+
 use anyhow::{Context, Result, ensure};
 use indicatif::DecimalBytes;
-use leptos_inlay_protocol::{Blob, Description, Files, Manifest};
+use leptos_inlay_protocol::{Blob, Description, File, Files, Manifest};
 use leptos_inlay_registry::Release;
 use memchr::memmem;
 
@@ -10,27 +12,51 @@ use crate::{
     bindgen, cache,
     compile::{Half, compile},
     describe::describe,
+    folder,
     package::Package,
     progress::{self, Step},
-    stylers, styles, toolchain,
+    service, stylers, styles, toolchain,
 };
 
-pub(crate) fn build(package: &Package) -> Result<Release> {
-    assemble(package).with_context(|| format!("cannot build `{}`", package.name))
+pub(crate) const MANIFEST: &str = "manifest.json";
+
+/// Leptos calls server functions through the global `fetch`. This gives the glue the loader's instead.
+const FETCH: &str =
+    "\nfunction fetch(...given) { return globalThis.inlay._bridge.fetch(...given); }\n";
+
+/// `executable` runs the remote as a service. Without it, the crate's metadata says whether one does.
+pub(crate) fn build(package: &Package, executable: Option<&Path>) -> Result<Release> {
+    assemble(package, executable).with_context(|| format!("cannot build `{}`", package.name))
 }
 
-fn assemble(package: &Package) -> Result<Release> {
+fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
     // First, because some of these mistakes make the build script panic without a file name.
     let findings = stylers::check(&package.folder)?;
     findings.warnings.iter().for_each(progress::warn);
     let browser = compile(package, Half::Browser)?;
-    let server = compile(package, Half::Server)?;
     warn_of_local_paths(&browser.wasm);
-    let ((description, mut files), mut blobs) =
-        cache::get_or_make(package, &[&browser.wasm, &server.wasm], || {
-            let _step = Step::start("Binding", &package.name);
-            bind(&browser.wasm, &server.wasm)
-        })?;
+    let executable = match (executable, &package.service) {
+        (Some(given), _) => Some(given.to_owned()),
+        (None, Some(bin)) => Some(service::compile(package, bin)?),
+        (None, None) => None,
+    };
+    let (description, mut files, mut blobs, service) = match executable {
+        Some(executable) => {
+            let (files, blobs) = cache::get_or_make(package, "service", &[&browser.wasm], || {
+                bind(package, &browser.wasm)
+            })?;
+            let (description, build) = service::describe(&executable, &browser.wasm)?;
+            (description, files, blobs, Some(build))
+        }
+        None => {
+            let server = compile(package, Half::Server)?;
+            let ((description, files), blobs) =
+                cache::get_or_make(package, "sandbox", &[&browser.wasm, &server.wasm], || {
+                    bind_both(package, &browser.wasm, &server.wasm)
+                })?;
+            (description, files, blobs, None)
+        }
+    };
 
     let (name, out_dir) = (&description.contract.name, browser.out_dir.as_deref());
     let sheet = styles::build(&package.folder, out_dir, &findings, name)?;
@@ -48,22 +74,26 @@ fn assemble(package: &Package) -> Result<Release> {
         description,
         scope: sheet.scope,
         files,
+        service,
+        vendors: Default::default(),
     };
     Ok(Release { manifest, blobs })
 }
 
-/// Everything of a release but its styles.
-fn bind(browser: &[u8], server: &[u8]) -> Result<((Description, Files), Vec<Blob>)> {
-    let bundle = bindgen::browser(browser)?;
+/// What browsers fetch, but for the styles.
+fn bind(package: &Package, browser: &[u8]) -> Result<(Files, Vec<Blob>)> {
+    let _step = Step::start("Binding", &package.name);
+    let mut bundle = bindgen::browser(browser)?;
     ensure!(
         bundle.exports.iter().any(|export| export == "mount"),
         "the crate lacks `#[remote]`: put that attribute on the component that hosts should mount"
     );
-    let server = bindgen::server(server)?;
-    let description = describe(&server.bytes, &bundle.wasm.bytes)?;
+    if memmem::find(&bundle.script.bytes, b" fetch(").is_some() {
+        bundle.script = Blob::new([&bundle.script.bytes, FETCH.as_bytes()].concat(), "js");
+    }
     let files = Files {
-        server: server.file.clone(),
-        wasm: bundle.wasm.file.clone(),
+        server: None,
+        wasm: Some(bundle.wasm.file.clone()),
         script: bundle.script.file.clone(),
         sheet: None,
         assets: bundle
@@ -72,9 +102,64 @@ fn bind(browser: &[u8], server: &[u8]) -> Result<((Description, Files), Vec<Blob
             .map(|snippet| snippet.file.clone())
             .collect(),
     };
-    let mut blobs = bundle.into_blobs();
+    Ok((files, bundle.into_blobs()))
+}
+
+/// The same, with the module for the sandbox.
+fn bind_both(
+    package: &Package,
+    browser: &[u8],
+    server: &[u8],
+) -> Result<((Description, Files), Vec<Blob>)> {
+    let (mut files, mut blobs) = bind(package, browser)?;
+    let server = bindgen::server(server)?;
+    let description = describe(&server.bytes, browser)?;
+    files.server = Some(server.file.clone());
     blobs.push(server);
     Ok(((description, files), blobs))
+}
+
+/// Writes a release to a folder, from which it can be published.
+pub(crate) fn write(release: &Release, folder: &Path) -> Result<()> {
+    folder::replace(folder, MANIFEST, &release.manifest_json(), &release.blobs)
+}
+
+/// Reads what [`write`] wrote.
+pub(crate) fn read(folder: &Path) -> Result<Release> {
+    let path = folder.join(MANIFEST);
+    let manifest = Release::parse_manifest(
+        &path.display().to_string(),
+        folder::read_text(&path)?.as_bytes(),
+    )?;
+    let blobs = manifest
+        .files
+        .public()
+        .chain(&manifest.files.server)
+        .map(|file| {
+            let (path, extension) = (
+                folder.join(&file.name),
+                file.name.rsplit('.').next().unwrap_or_default(),
+            );
+            ensure!(
+                File::is_name(&file.name),
+                "{:?} is not the name of a release's file",
+                file.name
+            );
+            let blob = Blob::new(
+                fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?,
+                extension,
+            );
+            ensure!(
+                blob.file == *file,
+                "{} has changed since it was built: build it again",
+                path.display()
+            );
+            Ok(blob)
+        });
+    Ok(Release {
+        blobs: blobs.collect::<Result<_>>()?,
+        manifest,
+    })
 }
 
 fn warn_of_local_paths(wasm: &[u8]) {
@@ -93,12 +178,13 @@ fn warn_of_local_paths(wasm: &[u8]) {
 /// The name, version, short id and sizes, for one line.
 pub(crate) fn summary(release: &Release) -> String {
     let Manifest { version, files, .. } = &release.manifest;
+    let size = |file: &Option<File>| file.as_ref().map_or(0, |file| file.size);
     let sizes = [
-        ("wasm", files.wasm.size),
+        ("wasm", size(&files.wasm)),
         ("script", files.script.size),
-        ("styles", files.sheet.as_ref().map_or(0, |sheet| sheet.size)),
+        ("styles", size(&files.sheet)),
         ("assets", files.assets.iter().map(|asset| asset.size).sum()),
-        ("server", files.server.size),
+        ("server", size(&files.server)),
     ];
     let sizes: Vec<_> = sizes
         .into_iter()

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use leptos_inlay_registry::Registry;
+use leptos_inlay_registry::{Location, Registry};
 use serde::Deserialize;
 
 use crate::folder;
@@ -11,37 +11,42 @@ use crate::folder;
 /// The flag of every command that uses a registry.
 #[derive(clap::Args)]
 pub(crate) struct RegistryArgument {
-    /// The registry's folder [default: `registry` in the nearest inlay.toml]
-    #[arg(long, value_name = "PATH")]
-    registry: Option<PathBuf>,
+    /// A folder, or s3://BUCKET/PREFIX [default: `registry` in the nearest inlay.toml]
+    #[arg(
+        long,
+        env = "INLAY_REGISTRY",
+        hide_env_values = true,
+        value_name = "PATH"
+    )]
+    registry: Option<Location>,
 }
 
 impl RegistryArgument {
-    pub(crate) fn open(self) -> Result<Registry> {
-        let folder = match self.registry {
-            Some(folder) => folder,
+    pub(crate) fn open(&self) -> Result<Registry> {
+        let location = match &self.registry {
+            Some(location) => location.clone(),
             None => registry(&std::env::current_dir()?)?,
         };
-        Ok(Registry::open(&folder)?)
+        Ok(Registry::open(location)?)
     }
 
     /// Lets a remote that stands alone be published from outside its folder.
-    pub(crate) fn or_that_of(mut self, crate_folder: &Path) -> Result<Self> {
+    pub(crate) fn or_that_of(&mut self, crate_folder: &Path) -> Result<()> {
         if self.registry.is_none() && nearest(&std::env::current_dir()?).is_none() {
             self.registry = Some(registry(&std::path::absolute(crate_folder)?)?);
         }
-        Ok(self)
+        Ok(())
     }
 }
 
 /// The other keys are the shell's to check.
 #[derive(Deserialize)]
 struct Settings {
-    registry: Option<PathBuf>,
+    registry: Option<Location>,
 }
 
 /// The registry of the settings file that is nearest to `start`.
-pub(crate) fn registry(start: &Path) -> Result<PathBuf> {
+pub(crate) fn registry(start: &Path) -> Result<Location> {
     let file = nearest(start).with_context(|| {
         format!(
             "no registry is named: pass `--registry PATH`, or write `registry = \"PATH\"` \
@@ -57,7 +62,7 @@ pub(crate) fn registry(start: &Path) -> Result<PathBuf> {
             file.display()
         )
     })?;
-    Ok(file.parent().unwrap_or(start).join(registry))
+    Ok(registry.relative_to(file.parent().unwrap_or(start)))
 }
 
 fn nearest(start: &Path) -> Option<PathBuf> {
@@ -81,13 +86,13 @@ mod tests {
             b"\xEF\xBB\xBFregistry = '../r'\r\nport = 1",
         )
         .unwrap();
-        assert_eq!(registry(&cart).unwrap(), root.join("shell/../r"));
+        assert_eq!(registry(&cart).unwrap(), root.join("shell/../r").into());
 
         write(&root.join("inlay.toml"), b"registry = 'top'").unwrap();
-        assert_eq!(registry(&cart).unwrap(), root.join("top"));
+        assert_eq!(registry(&cart).unwrap(), root.join("top").into());
 
         write(&cart.join("inlay.toml"), b"registry = 'own'").unwrap();
-        assert_eq!(registry(&cart).unwrap(), cart.join("own"));
+        assert_eq!(registry(&cart).unwrap(), cart.join("own").into());
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use leptos_inlay_protocol::Blob;
+use leptos_inlay_protocol::{Blob, Schema};
 use leptos_inlay_registry::{
     Registry, Release,
     layout::{self, Layouts, Link},
@@ -38,7 +38,7 @@ impl Site {
             },
             "$defs": { "Size": { "oneOf": [{ "type": "string", "const": "small" }, { "type": "string", "const": "large" }] } },
         });
-        let contract = json!({ "name": "card", "version": "1.0.0", "props": props, "events": false, "example": {} });
+        let contract = json!({ "name": "card", "version": "1.0.0", "props": Schema::from(props), "events": Schema::from(json!(false)), "example": {} });
         let manifest = json!({
             "format": 1, "version": "1.0.0", "scope": "card",
             "description": { "protocol": 1, "contract": contract, "consumes": [], "slices": [] },
@@ -48,13 +48,16 @@ impl Site {
             manifest: serde_json::from_str(&manifest.to_string()).unwrap(),
             blobs: vec![blob],
         };
-        site.registry().publish(&release).await.unwrap();
+        site.registry()
+            .publish(&[release], None, Default::default())
+            .await
+            .unwrap();
         site.apply(FRAME).unwrap();
         site
     }
 
     fn registry(&self) -> Registry {
-        Registry::open(&self.0.path().join("registry")).unwrap()
+        Registry::open(self.0.path().join("registry")).unwrap()
     }
 
     async fn layouts(&self) -> Layouts {

@@ -19,6 +19,7 @@ mod prefs;
 )]
 mod slot;
 mod store;
+mod user;
 
 #[cfg(not(feature = "ssr"))]
 #[path = "browser/mod.rs"]
@@ -34,14 +35,20 @@ pub use contract::{Contract, Emitter, NoEvent};
 pub use head::{set_meta, set_status, set_title};
 pub use json::JsonError;
 pub use message::{Message, broadcast, on_message};
-#[cfg(all(feature = "ssr", target_arch = "wasm32"))]
-pub use platform::guest::sleep;
+#[cfg(feature = "ssr")]
+pub use platform::api as server;
 pub use platform::navigate;
 #[cfg(all(feature = "ssr", not(target_arch = "wasm32")))]
 pub use platform::testing;
 pub use prefs::{Prefs, PrefsStore, Theme, use_language, use_theme};
 pub use slot::{IntoProps, Load, Named, Remote, RemoteProps, Role};
 pub use store::{Field, Slice, Stored, provide_slice, use_slice};
+pub use user::{CurrentUser, CurrentUserStore, use_user};
+
+/// The URL of one of the site's paths, such as `/cart`, wherever the operator has put the site.
+pub fn href(path: &str) -> String {
+    platform::base() + path
+}
 
 /// Implements [`Contract`](trait@Contract), given `#[contract(name = "…", event = Type)]`.
 ///

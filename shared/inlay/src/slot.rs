@@ -112,6 +112,7 @@ impl Load {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Named {
     name: String,
+    version: Option<String>,
     props: String,
 }
 
@@ -120,8 +121,16 @@ impl Named {
     pub fn new(name: impl Into<String>, props: impl Into<String>) -> Self {
         Self {
             name: name.into(),
+            version: None,
             props: props.into(),
         }
+    }
+
+    /// Asks for one major of the remote, such as `"1"` or `"0.3"`, in place of the newest.
+    #[must_use]
+    pub fn major(mut self, major: impl Into<String>) -> Self {
+        self.version = Some(major.into());
+        self
     }
 }
 
@@ -148,6 +157,7 @@ impl<C: Contract> IntoProps<marker::Typed> for C {
         let props = json::to_string(self).map_err(|error| error.to_string());
         Target {
             name: C::NAME.to_owned(),
+            version: None,
             props,
         }
     }
@@ -164,6 +174,7 @@ impl IntoProps<marker::Untyped> for Named {
     fn target(&self) -> Target {
         Target {
             name: self.name.clone(),
+            version: self.version.clone(),
             props: Ok(self.props.clone()),
         }
     }
@@ -219,6 +230,7 @@ mod marker {
 #[derive(PartialEq)]
 pub struct Target {
     pub(crate) name: String,
+    pub(crate) version: Option<String>,
     pub(crate) props: Result<String, String>,
 }
 

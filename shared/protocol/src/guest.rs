@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Description, render};
+use crate::{Description, call, render};
 
 /// The export `fn(length: u32) -> u32`, which returns the address of the input buffer.
 pub const ALLOC: &str = "inlay_alloc";
@@ -16,6 +16,10 @@ pub const POLL: &str = "inlay_poll";
 pub const HOST: &str = "inlay";
 /// The import `fn(address: u32, length: u32)`, which takes a panic's message just before the trap.
 pub const PANIC: &str = "panic";
+/// The import `fn() -> u64`: the microseconds since 1970.
+pub const NOW: &str = "now";
+/// The import `fn(address: u32, length: u32)`, which fills that memory with random bytes.
+pub const RANDOM: &str = "random";
 
 /// Splits what [`POLL`] returns into the range of the guest's memory that holds the output.
 pub fn output_range(packed: u64) -> std::ops::Range<usize> {
@@ -31,6 +35,8 @@ pub enum Input {
     Describe,
     /// Asks for [`Output::Rendered`].
     Render(render::Request),
+    /// Asks for [`Output::Called`].
+    Call(call::Call),
     /// Completes the host call with this id.
     Answer(u32, Answer),
 }
@@ -45,6 +51,8 @@ pub enum Output {
     Described(Box<Description>),
     /// The remote's HTML.
     Rendered(render::Reply),
+    /// A server function's answer.
+    Called(call::Called),
     /// Why the props do not fit the contract.
     WrongProps(String),
     /// Why it cannot do what was asked.
@@ -57,6 +65,8 @@ pub enum Output {
 pub enum HostCall {
     /// Answer after this many milliseconds.
     Sleep(u64),
+    /// Send this request to the upstream of this name.
+    Fetch(String, call::Request),
 }
 
 /// The result of a [`HostCall`].
@@ -65,4 +75,6 @@ pub enum HostCall {
 pub enum Answer {
     /// The time has passed.
     Slept,
+    /// The upstream's response, or why there is none.
+    Fetched(Result<call::Response, String>),
 }

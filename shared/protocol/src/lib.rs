@@ -5,6 +5,7 @@
 
 #![warn(missing_docs)]
 
+pub mod call;
 pub mod guest;
 pub mod markup;
 pub mod render;
@@ -18,9 +19,10 @@ mod user;
 
 pub use file::{Blob, File, fingerprint};
 pub use manifest::{
-    ContractSpec, Description, Files, Manifest, Persist, SliceDeclaration, SliceSpec,
+    ContractSpec, Description, Files, Manifest, Persist, Schema, SliceDeclaration, SliceSpec,
 };
 pub use name::{InvalidName, Name};
+pub use semver::Version;
 pub use user::User;
 
 /// The version of the messages between a shell and a remote, and between the loader and a bundle.

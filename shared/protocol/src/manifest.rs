@@ -1,7 +1,9 @@
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::{File, Json, Name};
+use crate::{File, Json, Name, Version};
 
 /// Everything that is known of a release. Its hash is the release's id.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -9,13 +11,19 @@ pub struct Manifest {
     /// [`Manifest::FORMAT`] at the time of writing.
     pub format: u32,
     /// The version of the remote's crate.
-    pub version: String,
+    pub version: Version,
     /// What the remote's code says of itself.
     pub description: Description,
     /// The value of the slot's `data-scope` attribute, which the stylesheet selects.
     pub scope: String,
     /// The release's files.
     pub files: Files,
+    /// The [build](crate::service::Program::build) of the service that renders it, if one does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub service: Option<String>,
+    /// The major version of each JavaScript library that it imports from the platform's list.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub vendors: BTreeMap<String, u64>,
 }
 
 impl Manifest {
@@ -32,10 +40,10 @@ impl Manifest {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Files {
     /// The module that the shell renders with. It is never sent to a browser.
-    pub server: File,
-    /// The browser's bundle.
-    pub wasm: File,
-    /// The bundle's JavaScript glue.
+    pub server: Option<File>,
+    /// The browser's bundle. A remote that is written in JavaScript has none.
+    pub wasm: Option<File>,
+    /// The module that the loader imports.
     pub script: File,
     /// The scoped stylesheet, if the remote has styles.
     pub sheet: Option<File>,
@@ -46,8 +54,9 @@ pub struct Files {
 impl Files {
     /// The files that a browser may fetch.
     pub fn public(&self) -> impl Iterator<Item = &File> {
-        [&self.wasm, &self.script]
-            .into_iter()
+        self.wasm
+            .iter()
+            .chain([&self.script])
             .chain(&self.sheet)
             .chain(&self.assets)
     }
@@ -73,12 +82,31 @@ pub struct ContractSpec {
     pub name: Name,
     /// The version of the contract's crate.
     pub version: String,
-    /// The JSON Schema of the props.
-    pub props: Value,
-    /// The JSON Schema of the events.
-    pub events: Value,
+    /// The props.
+    pub props: Schema,
+    /// The events.
+    pub events: Schema,
     /// The default props.
     pub example: Json,
+}
+
+/// A type as JSON Schema. The two sides differ: a field with a default is always written, and
+/// need not be there to be read.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Schema {
+    /// What it serialises to.
+    pub written: Value,
+    /// What it deserialises from.
+    pub read: Value,
+}
+
+impl From<Value> for Schema {
+    fn from(both: Value) -> Self {
+        Self {
+            written: both.clone(),
+            read: both,
+        }
+    }
 }
 
 /// A store slice, as data.
@@ -86,8 +114,8 @@ pub struct ContractSpec {
 pub struct SliceSpec {
     /// The rules that the store applies to it.
     pub declaration: SliceDeclaration,
-    /// Its JSON Schema.
-    pub schema: Value,
+    /// Its type.
+    pub schema: Schema,
     /// Its value until someone writes.
     pub default: Json,
 }

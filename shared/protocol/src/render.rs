@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Json;
+use crate::{Json, User};
 
 /// The store's values, by [key](crate::SliceDeclaration::key).
 pub type Snapshot = BTreeMap<String, SliceValue>;
@@ -25,6 +25,47 @@ pub struct Request {
     pub props: Json,
     /// The slices that the remote uses.
     pub store: Snapshot,
+    /// Who asks, and what the operator has set.
+    pub context: Context,
+    /// The path and the encoded error of a form that was just posted without JavaScript.
+    pub failed_form: Option<(String, String)>,
+}
+
+impl Request {
+    /// A stranger's request, on a site with nothing set.
+    pub fn new(props: Json, store: Snapshot) -> Self {
+        Self {
+            props,
+            store,
+            context: Context::default(),
+            failed_form: None,
+        }
+    }
+}
+
+/// What a remote's server code knows beside its arguments.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Context {
+    /// The path that the site is under, such as `/shop`. At the root it is empty.
+    pub base: String,
+    /// The URL that this release's server functions are under.
+    pub calls: String,
+    /// Who has signed in.
+    pub user: Option<User>,
+    /// What the operator has set for this remote.
+    pub settings: BTreeMap<String, String>,
+    /// Where a service may fetch from. A guest is not told, since its host fetches for it.
+    pub upstreams: BTreeMap<String, Upstream>,
+}
+
+/// An API that a remote may call.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Upstream {
+    /// Requests stay below this.
+    pub url: String,
+    /// Tells it who has signed in.
+    pub token: Option<String>,
 }
 
 /// A rendered remote.
@@ -61,6 +102,9 @@ pub struct Hydration {
     /// The `Suspense` boundaries that show their fallback, since they wait for a local resource.
     #[serde(default)]
     pub incomplete: Vec<String>,
+    /// See [`Request::failed_form`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub failed_form: Option<(String, String)>,
 }
 
 /// A host's wish to mount a remote.
@@ -68,6 +112,8 @@ pub struct Hydration {
 pub struct Slot {
     /// The remote's name, not yet checked.
     pub name: String,
+    /// A version whose major the host asks for. Without it, the host gets the newest that fits.
+    pub version: Option<String>,
     /// The props as JSON text, not yet checked, or why the host could not write them.
     pub props: Result<String, String>,
     /// The HTML to show if the remote fails.

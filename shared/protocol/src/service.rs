@@ -1,4 +1,4 @@
-//! How a shell has a remote rendered by another process, over HTTP.
+//! How a shell has a remote run by another process, over HTTP: a service, or a workbench.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,23 +6,34 @@ use crate::{Description, Name, markup::BrowserRelease};
 
 /// The path whose `GET` gives an [`Offer`].
 pub const OFFER: &str = "/_inlay/service";
-/// The path whose `POST` takes a [`Request`](crate::render::Request), and gives an
+/// The path whose `POST` takes an [`Input`](crate::guest::Input), and gives an
 /// [`Output`](crate::guest::Output). Any status but 200 comes with its cause as text.
-pub const RENDER: &str = "/_inlay/service/render";
+pub const RUN: &str = "/_inlay/service/run";
+/// The header with the [`Program::build`] that the shell wants. Another build answers 409.
+pub const BUILD: &str = "inlay-build";
 
-/// The path under which a service has its remote's files. A shell passes them on at the same path.
+/// What a service prints when it is run with `--describe`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Program {
+    /// What the remote's code says of itself.
+    pub described: Description,
+    /// The fingerprint of the executable.
+    pub build: String,
+}
+
+/// The path under which a workbench has its remote's files. A shell passes them on at the same path.
 pub fn files(name: &Name) -> String {
     format!("/_inlay/watched/{name}")
 }
 
-/// What a service renders at this moment.
+/// What a workbench renders at this moment.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Offer {
     /// What the remote's code says of itself.
     pub description: Description,
     /// Its bundle and stylesheet, which are under [`files`].
     pub release: BrowserRelease,
-    /// Changes when the service restarts or its styles change.
+    /// Changes when the workbench restarts or its styles change.
     pub stamp: String,
     /// The port on which cargo-leptos announces its builds, if it is watching.
     pub reload_port: Option<u16>,

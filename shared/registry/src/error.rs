@@ -1,15 +1,29 @@
-use std::{fmt::Display, io, path::PathBuf};
+use std::fmt::Display;
 
-/// Why the registry could not be read or written.
+use leptos_inlay_protocol::{Name, Version};
+
+use crate::gate::Break;
+
+/// Why the registry could not be read or changed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its fields are")]
 pub enum Error {
-    #[error("cannot use {} as a registry: {source}; name a folder that you may write", folder.display())]
-    Folder { folder: PathBuf, source: io::Error },
+    #[error("cannot use {location} as a registry: {cause}")]
+    Location { location: String, cause: String },
     #[error("cannot reach the registry: {0}")]
-    Store(#[from] object_store::Error),
-    #[error("{key} is missing from the registry: publish the release again")]
+    Store(object_store::Error),
+    #[error(
+        "the registry refuses access: check the keys, and that they may list the bucket and get, \
+         put and delete its objects: {0}"
+    )]
+    Denied(object_store::Error),
+    #[error(
+        "the registry's store overwrites an object when asked only to create it, so publishers \
+         would undo each other: use a store that honours `If-None-Match: *`"
+    )]
+    Overwrites,
+    #[error("{key} is missing from the registry, or was pruned: publish the release again")]
     Missing { key: String },
     #[error("{key} is damaged ({cause}): restore it from a backup, or publish the release again")]
     Damaged { key: String, cause: String },
@@ -21,6 +35,30 @@ pub enum Error {
     },
     #[error("the release lacks its file {name}: build it again")]
     Incomplete { name: String },
+    #[error(
+        "`{name}` {version} is already published with other content: raise the crate's `version`, \
+         or pass --dev to mark this as a development build"
+    )]
+    VersionTaken { name: Name, version: Version },
+    #[error("refused, and nothing has changed:\n{}", lines(.0))]
+    Breaks(Vec<Break>),
+    /// The change makes no sense in the registry's present state.
+    #[error("{0}")]
+    Impossible(String),
+}
+
+fn lines(breaks: &[Break]) -> String {
+    Vec::from_iter(breaks.iter().map(Break::to_string)).join("\n")
+}
+
+impl From<object_store::Error> for Error {
+    fn from(error: object_store::Error) -> Self {
+        use object_store::Error::{PermissionDenied, Unauthenticated};
+        match error {
+            PermissionDenied { .. } | Unauthenticated { .. } => Self::Denied(error),
+            _ => Self::Store(error),
+        }
+    }
 }
 
 impl Error {

@@ -2,47 +2,65 @@
 //!
 //! ```text
 //! remotes/NAME/releases/ID.json   a manifest; ID is its fingerprint
+//! remotes/NAME/versions/VERSION   the id that this version means, for good
 //! remotes/NAME/server/FILE        a server module
 //! remotes/NAME/assets/FILE        what browsers fetch, with FILE.br beside it where that is smaller
-//! revisions/0000000001.json       the live release of every remote, and the layouts
+//! revisions/0000000001.json       the live releases and canaries, the layouts and the access rules
+//! shells/NAME.json                what a shell expects, as it said when it last started
 //! ```
 //!
-//! No name ever gets other content. A publisher writes the files, then the manifest, then the next
-//! revision, so a reader never meets half a release.
+//! Only a shell's file ever gets other content. A publisher writes the files, then the manifest,
+//! then the next revision, so a reader never meets half a release.
+//!
+//! Teams and operators use this crate through `cargo inlay` and `leptos_inlay_axum`.
 
 #![warn(missing_docs)]
 
+pub mod access;
+pub mod gate;
 pub mod layout;
 
+mod cache;
+mod change;
+mod deployment;
 mod error;
+mod lineup;
+mod location;
+mod prune;
 mod release;
 mod revision;
+mod shell;
 
-use std::{path::Path, sync::Arc};
+use std::sync::Arc;
 
 use bytes::Bytes;
-use object_store::{ObjectStore, ObjectStoreExt, PutMode, local::LocalFileSystem};
+use futures::TryStreamExt;
+use object_store::{ObjectMeta, ObjectStore, ObjectStoreExt, PutMode};
 use serde::{Deserialize, de::DeserializeOwned};
 
+pub use change::{Options, Outcome};
+pub use deployment::{Canary, Deployment, Published, major};
 pub use error::Error;
+pub use lineup::{Choices, Lineup};
+pub use location::Location;
+pub use prune::Pruned;
 pub use release::{Asset, Release};
 pub use revision::Revision;
+pub use shell::Shell;
 
 /// A connection to a registry. Clones share it.
 #[derive(Clone, Debug)]
 pub struct Registry {
     store: Arc<dyn ObjectStore>,
+    cache: Option<Box<Registry>>,
 }
 
 impl Registry {
-    /// Opens the registry in `folder`, and makes the folder if it is missing.
-    pub fn open(folder: &Path) -> Result<Self, Error> {
-        std::fs::create_dir_all(folder).map_err(|source| Error::Folder {
-            folder: folder.to_owned(),
-            source,
-        })?;
+    /// Opens a registry. Nothing is read or written yet.
+    pub fn open(location: impl Into<Location>) -> Result<Self, Error> {
         Ok(Self {
-            store: Arc::new(LocalFileSystem::new_with_prefix(folder)?),
+            store: location.into().connect()?,
+            cache: None,
         })
     }
 
@@ -54,17 +72,43 @@ impl Registry {
         }
     }
 
-    /// Writes `key` unless it exists, and says whether it did.
-    async fn create(&self, key: &str, bytes: Vec<u8>) -> Result<bool, Error> {
-        match self
-            .store
-            .put_opts(&key.into(), bytes.into(), PutMode::Create.into())
-            .await
-        {
-            Ok(_) => Ok(true),
-            Err(object_store::Error::AlreadyExists { .. }) => Ok(false),
+    async fn write(&self, key: &str, bytes: impl Into<Bytes>) -> Result<(), Error> {
+        self.store.put(&key.into(), bytes.into().into()).await?;
+        Ok(())
+    }
+
+    /// Writes `key` unless it exists, and returns what it holds then.
+    async fn create(&self, key: &str, bytes: Bytes) -> Result<Bytes, Error> {
+        let (path, mut attempts) = (key.into(), 0);
+        loop {
+            let put = self
+                .store
+                .put_opts(&path, bytes.clone().into(), PutMode::Create.into());
+            let conflict = match put.await {
+                Ok(_) => return Ok(bytes),
+                Err(conflict @ object_store::Error::AlreadyExists { .. }) => conflict,
+                Err(error) => return Err(error.into()),
+            };
+            // It may be this very write, if its answer was lost and it was sent again. And S3
+            // also says 409 while another write is under way, which may yet fail.
+            match self.read(key).await? {
+                Some(found) => return Ok(found),
+                None if attempts == 10 => return Err(conflict.into()),
+                None => attempts += 1,
+            }
+            tokio::time::sleep(std::time::Duration::from_millis(50 * attempts)).await;
+        }
+    }
+
+    async fn delete(&self, key: &str) -> Result<(), Error> {
+        match self.store.delete(&key.into()).await {
+            Ok(()) | Err(object_store::Error::NotFound { .. }) => Ok(()),
             Err(error) => Err(error.into()),
         }
+    }
+
+    async fn list(&self, folder: &str) -> Result<Vec<ObjectMeta>, Error> {
+        Ok(self.store.list(Some(&folder.into())).try_collect().await?)
     }
 }
 
@@ -85,4 +129,13 @@ fn parse<T: DeserializeOwned>(key: &str, bytes: &[u8], supported: u32) -> Result
         });
     }
     serde_json::from_slice(bytes).map_err(damaged)
+}
+
+fn to_json(document: &impl serde::Serialize) -> Vec<u8> {
+    serde_json::to_vec_pretty(document).expect("the registry's documents have only text keys")
+}
+
+fn now() -> u64 {
+    let since = std::time::UNIX_EPOCH.elapsed();
+    since.unwrap_or_default().as_secs()
 }

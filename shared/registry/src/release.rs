@@ -1,10 +1,9 @@
 use std::io::Read;
 
 use bytes::Bytes;
-use leptos_inlay_protocol::{Blob, File, Manifest, Name, fingerprint};
-use object_store::ObjectStoreExt;
+use leptos_inlay_protocol::{Blob, File, Manifest, Name, Version, fingerprint};
 
-use crate::{Error, Registry, parse};
+use crate::{Error, Published, Registry, parse, to_json};
 
 /// A built remote, ready to publish.
 #[derive(Clone, Debug)]
@@ -16,14 +15,39 @@ pub struct Release {
 }
 
 impl Release {
+    /// Reads a manifest, unless its format is from the future. `name` is for the error.
+    pub fn parse_manifest(name: &str, json: &[u8]) -> Result<Manifest, Error> {
+        parse(name, json, Manifest::FORMAT)
+    }
+
     /// The manifest as it is stored.
     pub fn manifest_json(&self) -> Vec<u8> {
-        serde_json::to_vec_pretty(&self.manifest).expect("a manifest has only text keys")
+        to_json(&self.manifest)
     }
 
     /// The fingerprint of the manifest, and so of every file.
     pub fn id(&self) -> String {
         fingerprint(&self.manifest_json())
+    }
+
+    /// Adds its hash to its version, so that each development build has a version of its own.
+    pub fn mark_as_development(&mut self) {
+        let mark = format!("dev.{:.8}", self.id());
+        self.manifest.version.build = mark.parse().expect("hexadecimal is valid in a version");
+    }
+
+    pub(crate) fn published(&self) -> Published {
+        Published {
+            version: self.manifest.version.clone(),
+            id: self.id(),
+        }
+    }
+
+    fn version_taken(&self) -> Error {
+        Error::VersionTaken {
+            name: self.manifest.name().clone(),
+            version: self.manifest.version.clone(),
+        }
     }
 
     fn bytes(&self, file: &File) -> Result<&[u8], Error> {
@@ -65,17 +89,42 @@ impl Registry {
         for file in files.public() {
             self.upload_asset(name, file, release.bytes(file)?).await?;
         }
-        let server = (
-            key(name, "server", &files.server.name),
-            release.bytes(&files.server)?.to_vec(),
-        );
-        let manifest = (manifest_key(name, &release.id()), release.manifest_json());
-        for (key, bytes) in [server, manifest] {
-            if !self.holds(&key, &bytes).await? {
-                self.store.put(&key.into(), bytes.into()).await?;
-            }
+        if let Some(file) = &files.server {
+            self.mend(&key(name, "server", &file.name), release.bytes(file)?)
+                .await?;
         }
-        Ok(())
+        self.mend(&manifest_key(name, &release.id()), &release.manifest_json())
+            .await
+    }
+
+    pub(crate) async fn ensure_version_is_free(&self, release: &Release) -> Result<(), Error> {
+        let key = version_key(release.manifest.name(), &release.manifest.version);
+        match self.read(&key).await? {
+            Some(id) if id != release.id() => Err(release.version_taken()),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) async fn claim_version(&self, release: &Release) -> Result<(), Error> {
+        let key = version_key(release.manifest.name(), &release.manifest.version);
+        if self.create(&key, release.id().into()).await? == release.id() {
+            Ok(())
+        } else {
+            Err(release.version_taken())
+        }
+    }
+
+    /// The release that has this version.
+    pub async fn published(&self, name: &Name, version: &Version) -> Result<Published, Error> {
+        let id = self.read(&version_key(name, version)).await?.ok_or_else(|| {
+            Error::Impossible(format!(
+                "`{name}` {version} was never published: `cargo inlay list {name}` shows its history"
+            ))
+        })?;
+        Ok(Published {
+            version: version.clone(),
+            id: String::from_utf8_lossy(&id).into_owned(),
+        })
     }
 
     /// Stores a file for browsers, with its compressed copy.
@@ -86,18 +135,15 @@ impl Registry {
         }
         let Asset { plain, brotli } = Asset::compress(bytes.to_vec());
         if let Some(brotli) = brotli {
-            self.store
-                .put(&format!("{key}.br").into(), brotli.into())
-                .await?;
+            self.write(&format!("{key}.br"), brotli).await?;
         }
-        self.store.put(&key.into(), plain.into()).await?;
-        Ok(())
+        self.write(&key, plain).await
     }
 
     /// The manifest of a release.
     pub async fn manifest(&self, name: &Name, id: &str) -> Result<Manifest, Error> {
         let key = manifest_key(name, id);
-        let manifest: Manifest = parse(&key, &self.verified(&key, id).await?, Manifest::FORMAT)?;
+        let manifest: Manifest = parse(&key, &self.find(&key).await?.0, Manifest::FORMAT)?;
         if manifest.name() != name {
             return Err(Error::damaged(
                 &key,
@@ -107,19 +153,17 @@ impl Registry {
         Ok(manifest)
     }
 
-    /// The server module of a release.
-    pub async fn server_module(&self, manifest: &Manifest) -> Result<Bytes, Error> {
-        let file = &manifest.files.server.name;
-        self.verified(&key(manifest.name(), "server", file), file)
-            .await
+    /// A server module of any release of a remote.
+    pub async fn server_module(&self, name: &Name, file: &File) -> Result<Bytes, Error> {
+        Ok(self.find(&key(name, "server", &file.name)).await?.0)
     }
 
     /// A public file of any release of a remote.
     pub async fn asset(&self, name: &Name, file: &str) -> Result<Asset, Error> {
         let key = key(name, "assets", file);
-        let plain = self.verified(&key, file).await?;
+        let (plain, source) = self.find(&key).await?;
         // No hash covers the compressed copy, so it is used only if it unpacks to the file.
-        let brotli = self.read(&format!("{key}.br")).await?.filter(|packed| {
+        let brotli = source.read(&format!("{key}.br")).await?.filter(|packed| {
             let mut unpacked = Vec::new();
             let mut reader =
                 brotli::Decompressor::new(&packed[..], 4096).take(plain.len() as u64 + 1);
@@ -128,15 +172,32 @@ impl Registry {
         Ok(Asset { plain, brotli })
     }
 
-    async fn holds(&self, key: &str, bytes: &[u8]) -> Result<bool, Error> {
+    pub(crate) async fn holds(&self, key: &str, bytes: &[u8]) -> Result<bool, Error> {
         Ok(self.read(key).await?.is_some_and(|found| found == bytes))
     }
 
-    /// Reads an object whose fingerprint `name` starts with.
-    async fn verified(&self, key: &str, name: &str) -> Result<Bytes, Error> {
+    async fn mend(&self, key: &str, bytes: &[u8]) -> Result<(), Error> {
+        if !self.holds(key, bytes).await? {
+            self.write(key, bytes.to_vec()).await?;
+        }
+        Ok(())
+    }
+
+    /// An object that is named by its fingerprint, and whether the cache or the registry had it.
+    async fn find(&self, key: &str) -> Result<(Bytes, &Self), Error> {
+        if let Some(cache) = &self.cache
+            && let Ok(bytes) = cache.read_verified(key).await
+        {
+            return Ok((bytes, cache));
+        }
+        Ok((self.read_verified(key).await?, self))
+    }
+
+    pub(crate) async fn read_verified(&self, key: &str) -> Result<Bytes, Error> {
         let bytes = self.read(key).await?.ok_or_else(|| Error::Missing {
             key: key.to_owned(),
         })?;
+        let name = key.rsplit('/').next().unwrap_or(key);
         if !name.starts_with(&fingerprint(&bytes)) {
             return Err(Error::damaged(key, "its content does not match its name"));
         }
@@ -144,10 +205,28 @@ impl Registry {
     }
 }
 
-fn key(remote: &Name, folder: &str, file: &str) -> String {
+pub(crate) fn key(remote: &Name, folder: &str, file: &str) -> String {
     format!("remotes/{remote}/{folder}/{file}")
 }
 
-fn manifest_key(remote: &Name, id: &str) -> String {
+pub(crate) fn manifest_key(remote: &Name, id: &str) -> String {
     key(remote, "releases", &format!("{id}.json"))
+}
+
+pub(crate) fn file_keys(manifest: &Manifest) -> Vec<String> {
+    let (name, files) = (manifest.name(), &manifest.files);
+    let public = files.public().map(|file| key(name, "assets", &file.name));
+    public
+        .chain(
+            files
+                .server
+                .iter()
+                .map(|file| key(name, "server", &file.name)),
+        )
+        .collect()
+}
+
+/// Stores differ on whether a `+` in a key is a space. No version has a `_`.
+fn version_key(remote: &Name, version: &Version) -> String {
+    key(remote, "versions", &version.to_string().replace('+', "_"))
 }

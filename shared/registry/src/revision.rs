@@ -1,58 +1,51 @@
-use std::{
-    collections::BTreeMap,
-    time::{SystemTime, UNIX_EPOCH},
-};
+use std::collections::BTreeMap;
 
-use futures::TryStreamExt;
+use bytes::Bytes;
 use leptos_inlay_protocol::Name;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Registry, Release, layout::Layouts, parse};
+use crate::{Deployment, Error, Registry, access::Access, layout::Layouts, now, parse, to_json};
 
-const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 1;
 
 /// The state of the whole site at one moment. Revision 0 is the empty registry.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Revision {
-    format: u32,
+    pub(crate) format: u32,
     /// Its place in the log, from 1.
     pub number: u64,
     /// When it was written, in seconds since 1970.
     pub created: u64,
-    /// The id of each remote's live release.
-    pub remotes: BTreeMap<Name, String>,
+    /// What made it, such as `publish cart 1.2.0`.
+    pub action: String,
+    /// What is served of each remote.
+    pub remotes: BTreeMap<Name, Deployment>,
     /// The pages that are data.
-    #[serde(default)]
     pub layouts: Layouts,
+    /// Who may see what.
+    pub access: Access,
 }
 
 impl Registry {
-    /// Stores a release and makes it live. Publishing the live release again adds no revision.
-    pub async fn publish(&self, release: &Release) -> Result<Revision, Error> {
-        self.upload(release).await?;
-        let (name, id) = (release.manifest.name(), release.id());
-        self.append(|mut revision| {
-            revision.remotes.insert(name.clone(), id.clone());
-            std::future::ready(Ok(revision))
-        })
-        .await
-    }
-
     /// The newest revision.
     pub async fn latest(&self) -> Result<Revision, Error> {
-        let newest = self
-            .store
-            .list(Some(&"revisions".into()))
-            .try_fold(0, async |newest: u64, object| {
-                let stem = object
-                    .location
-                    .filename()
-                    .and_then(|name| name.strip_suffix(".json"));
-                Ok(newest.max(stem.and_then(|stem| stem.parse().ok()).unwrap_or(0)))
-            })
-            .await?;
-        Ok(self.revision(newest).await?.unwrap_or_default())
+        let listed = self.list("revisions").await?;
+        let numbers = listed.iter().filter_map(|object| {
+            object
+                .location
+                .filename()?
+                .strip_suffix(".json")?
+                .parse()
+                .ok()
+        });
+        match numbers.max() {
+            Some(newest) => self
+                .revision(newest)
+                .await?
+                .ok_or(Error::Missing { key: key(newest) }),
+            None => Ok(Revision::default()),
+        }
     }
 
     /// The revision with this number, if it has been written.
@@ -62,29 +55,24 @@ impl Registry {
         bytes.map(|bytes| parse(&key, &bytes, FORMAT)).transpose()
     }
 
-    /// Writes the next revision, if `change` changes anything. A writer that loses the race for a
-    /// number makes its change again on top of the winner's, so none needs a lock.
-    pub async fn append<F, E>(&self, change: impl Fn(Revision) -> F) -> Result<Revision, E>
-    where
-        F: Future<Output = Result<Revision, E>>,
-        E: From<Error>,
-    {
-        loop {
-            let latest = self.latest().await?;
-            let mut next = change(latest.clone()).await?;
-            if next == latest {
-                return Ok(latest);
-            }
-            next.format = FORMAT;
-            next.number += 1;
-            next.created = SystemTime::now()
-                .duration_since(UNIX_EPOCH)
-                .unwrap_or_default()
-                .as_secs();
-            let json = serde_json::to_vec_pretty(&next).expect("a revision has only text keys");
-            if self.create(&key(next.number), json).await? {
-                return Ok(next);
-            }
+    /// Makes `revision` the next in the log, unless another writer has taken its number.
+    pub(crate) async fn append(&self, revision: &mut Revision) -> Result<bool, Error> {
+        revision.format = FORMAT;
+        revision.number += 1;
+        revision.created = now();
+        let json = Bytes::from(to_json(revision));
+        Ok(self.create(&key(revision.number), json.clone()).await? == json)
+    }
+
+    /// Some stores that speak S3 take the condition of a write, and ignore it.
+    pub(crate) async fn ensure_create_is_honoured(&self) -> Result<(), Error> {
+        const KEY: &str = "created-once";
+        self.create(KEY, "first".into()).await?;
+        if self.create(KEY, "second".into()).await? == "first" {
+            Ok(())
+        } else {
+            self.delete(KEY).await?;
+            Err(Error::Overwrites)
         }
     }
 }

@@ -12,7 +12,7 @@ use leptos_inlay_protocol::{Blob, Name, markup::BASE_STYLE};
 use leptos_inlay_registry::{Asset, Registry};
 use quick_cache::{Weighter, sync::Cache};
 
-use crate::{Error, Settings, development, routes::PREFIX};
+use crate::{Error, Settings, development, urls::Urls};
 
 /// How much of the registry's assets is kept in memory.
 const CACHE_BYTES: u64 = 128 << 20;
@@ -24,6 +24,8 @@ pub(crate) struct Assets {
     pub(crate) loader: String,
     /// The theme and the shell's styles, as one sheet.
     pub(crate) sheet: String,
+    /// The theme, for a page that is not the shell's.
+    pub(crate) theme: String,
     releases: Cache<(Name, String), Asset, BySize>,
 }
 
@@ -37,19 +39,20 @@ impl<K> Weighter<K, Asset> for BySize {
 }
 
 impl Assets {
-    pub(crate) fn new(settings: &Settings) -> Result<Self, Error> {
+    pub(crate) fn new(settings: &Settings, urls: &Urls) -> Result<Self, Error> {
         let styles = own_styles(settings)?;
         for warning in &styles.warnings {
             tracing::warn!("{warning}");
         }
         let (sheet, loader) = (Blob::new(styles.css, "css"), Blob::new(LOADER, "js"));
         Ok(Self {
-            loader: format!("{PREFIX}/{}", loader.file.name),
+            loader: format!("{}/{}", urls.own, loader.file.name),
             sheet: if settings.is_development() {
                 development::SHEET.to_owned()
             } else {
-                format!("{PREFIX}/{}", sheet.file.name)
+                format!("{}/{}", urls.own, sheet.file.name)
             },
+            theme: guest_theme(settings)?,
             own: styles
                 .assets
                 .into_iter()
@@ -102,6 +105,11 @@ pub(crate) fn own_styles(settings: &Settings) -> Result<Styles, Error> {
         styles.warnings.extend(sheet.warnings);
     }
     Ok(styles)
+}
+
+fn guest_theme(settings: &Settings) -> Result<String, Error> {
+    let sources = Vec::from_iter(settings.theme.clone().map(Source::File));
+    Ok(BASE_STYLE.to_owned() + &leptos_inlay_css::build(&sources, Scope::Global)?.css)
 }
 
 /// Sends a file whose name is its hash, and so may be cached for good.

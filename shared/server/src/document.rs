@@ -46,7 +46,12 @@ pub fn Document(
         let visit = request.extensions.get::<Visit>();
         visit
             .expect("give this route to `leptos_inlay_axum::run` or `Inlay::attach`")
-            .begin(navigation)
+            .begin(
+                navigation,
+                use_nonce()
+                    .map(|nonce| nonce.to_string())
+                    .unwrap_or_default(),
+            )
     });
     let page = page.unwrap_or_default();
     page.clone().provide();

@@ -1,5 +1,8 @@
 use std::{io, net::SocketAddr, path::PathBuf, time::Duration};
 
+use axum::http::StatusCode;
+use leptos_inlay_registry::access::Denial;
+
 /// Why a shell cannot start. The message names the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
@@ -17,6 +20,12 @@ pub(crate) enum Cause {
     Settings { file: PathBuf, cause: String },
     #[error(transparent)]
     Registry(#[from] leptos_inlay_registry::Error),
+    #[error("in the shell's settings, {0}")]
+    Invalid(String),
+    #[error("{0}; and the cache has no earlier revision to serve")]
+    NoRevision(leptos_inlay_registry::Error),
+    #[error(transparent)]
+    SignIn(#[from] leptos_inlay_auth::Error),
     #[error(transparent)]
     Styles(#[from] leptos_inlay_css::Error),
     #[error("cannot set up the sandbox: {0}; if address space is short, lower `limits.renders`")]
@@ -35,6 +44,14 @@ pub(crate) enum Cause {
 pub(crate) enum Failure {
     #[error("no release of it is live: run `cargo inlay publish` in its crate")]
     Missing,
+    #[error("no release of its major {0:?} is live: `cargo inlay list` shows those that are")]
+    NoSuchMajor(String),
+    #[error(transparent)]
+    Denied(#[from] Denial),
+    #[error(
+        "its service runs another build than this release's: deploy the one that was published"
+    )]
+    OtherBuild,
     #[error("wrong props: {0}")]
     WrongProps(String),
     #[error("it {0}")]
@@ -57,7 +74,23 @@ pub(crate) enum Failure {
     Broken(String),
 }
 
+impl From<leptos_inlay_registry::Error> for Failure {
+    fn from(error: leptos_inlay_registry::Error) -> Self {
+        Self::Broken(error.to_string())
+    }
+}
+
 impl Failure {
+    /// The status for someone who asked for this remote, with these props.
+    pub(crate) fn status(&self) -> StatusCode {
+        match self {
+            Self::Missing | Self::NoSuchMajor(_) => StatusCode::NOT_FOUND,
+            Self::WrongProps(_) => StatusCode::BAD_REQUEST,
+            Self::Denied(denial) => crate::guard::status(*denial),
+            _ => StatusCode::BAD_GATEWAY,
+        }
+    }
+
     /// What the visitor's console may say. A panic's message can hold anything, so it stays in the log.
     pub(crate) fn public(&self) -> String {
         match self {

@@ -6,11 +6,14 @@ use axum::http::{Uri, request::Parts};
 use leptos::{html::custom, prelude::*};
 use leptos_inlay::{Load, Named, Remote, Role, set_status, set_title};
 use leptos_inlay_protocol::{Name, render};
-use leptos_inlay_registry::layout::{self, Link, Param, Placement, Source};
+use leptos_inlay_registry::{
+    Choices,
+    layout::{self, Link, Param, Placement, Source},
+};
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
-use crate::{compose::Visit, routes};
+use crate::compose::Visit;
 
 /// The URLs of what a page's layouts add to its head.
 pub(crate) struct Links {
@@ -57,7 +60,7 @@ pub fn Layout(
 }
 
 fn lay_out(visit: &Visit, uri: &Uri) -> Option<AnyView> {
-    let layouts = &visit.site().revision.layouts;
+    let layouts = &visit.view().site.revision().layouts;
     let (name, parameters) = layout::find(layouts, uri.path())?;
     let lineage = layout::lineage(layouts, name);
 
@@ -70,7 +73,7 @@ fn lay_out(visit: &Visit, uri: &Uri) -> Option<AnyView> {
             .iter()
             .rev()
             .flat_map(|(_, layout)| of(layout))
-            .map(url)
+            .map(|link| url(visit, link))
             .collect()
     };
     visit.use_layout(Links {
@@ -85,7 +88,11 @@ fn lay_out(visit: &Visit, uri: &Uri) -> Option<AnyView> {
             let remotes = area
                 .remotes
                 .iter()
-                .map(|placed| remote(placed, uri, &parameters))
+                .enumerate()
+                .map(|(index, placed)| {
+                    let host = Choices::placement(name, &area.name, index);
+                    remote(placed, major(visit, &host, &placed.name), uri, &parameters)
+                })
                 .collect_view();
             let child = inner
                 .take_if(|(target, _)| *target == Some(&area.name))
@@ -105,17 +112,26 @@ fn lay_out(visit: &Visit, uri: &Uri) -> Option<AnyView> {
     inner.map(|(_, view)| view)
 }
 
-fn url(link: &Link) -> String {
+fn url(visit: &Visit, link: &Link) -> String {
     match link {
         Link::Url(url) => url.clone(),
         Link::Stored { file, .. } => {
-            format!("{}/{file}", routes::assets_folder(&layout::assets_owner()))
+            format!("{}/{file}", visit.urls().assets(&layout::assets_owner()))
         }
     }
 }
 
+/// The major that fits a place in a layout. Left out, the slot would get the one that fits the shell.
+fn major(visit: &Visit, host: &str, name: &Name) -> Option<String> {
+    let view = visit.view();
+    view.older(host, name)
+        .or(view.older(Choices::SHELL, name))?;
+    Some(view.remote(host, name, None).ok()?.browser.version.clone())
+}
+
 fn remote(
     placed: &Placement,
+    major: Option<String>,
     uri: &Uri,
     parameters: &BTreeMap<&str, &str>,
 ) -> impl IntoView + use<> {
@@ -126,7 +142,10 @@ fn remote(
             .iter()
             .filter_map(|(prop, param)| Some((prop.clone(), value(param, uri, parameters)?))),
     );
-    let props = Named::new(placed.name.to_string(), Value::Object(props).to_string());
+    let mut props = Named::new(placed.name.to_string(), Value::Object(props).to_string());
+    if let Some(major) = major {
+        props = props.major(major);
+    }
     let role = match placed.role {
         render::Role::Optional => Role::Optional,
         render::Role::Required => Role::Required,

@@ -34,6 +34,7 @@ mod development;
 )]
 mod document;
 mod error;
+mod guard;
 #[allow(
     unreachable_pub,
     reason = "`#[component]` puts a copy in a private module"
@@ -45,19 +46,35 @@ mod sandbox;
 mod service;
 mod settings;
 mod site;
+mod urls;
 mod visitor;
+mod words;
 
 use std::sync::Arc;
 
-use axum::{Router, middleware};
+use axum::{
+    Router,
+    middleware::{from_fn, from_fn_with_state},
+    routing::get,
+};
+use leptos_inlay_auth::Auth;
+use leptos_inlay_protocol::Name;
 use leptos_inlay_registry::Registry;
+use quick_cache::sync::Cache;
 use tower_http::compression::CompressionLayer;
 
 pub use document::{Document, DocumentProps, Navigation, page, render};
 pub use error::Error;
 pub use layout::{Layout, LayoutProps};
+pub use leptos_inlay_auth::{Oidc, Sessions, SignIn};
+pub use leptos_inlay_registry::Location;
 pub use run::run;
-pub use settings::{Limits, Settings};
+pub use settings::{Limits, RemoteSettings, Secret, Settings};
+
+use crate::error::{Cause, Failure};
+
+/// How many releases stay compiled after they have been replaced, for the pages that still call them.
+const EARLIER_RELEASES: usize = 16;
 
 /// A running shell: the releases that are live, and the sandbox that renders them. Clones share it.
 ///
@@ -67,7 +84,13 @@ pub struct Inlay(Arc<Shell>);
 
 struct Shell {
     settings: Settings,
+    name: Name,
+    /// The contracts and slices that it links.
+    expects: leptos_inlay_registry::Shell,
+    urls: urls::Urls,
     registry: Registry,
+    auth: Option<Auth>,
+    earlier: Cache<(Name, String), Arc<site::Remote>>,
     sandbox: sandbox::Sandbox,
     assets: assets::Assets,
     site: site::Live,
@@ -75,10 +98,18 @@ struct Shell {
 }
 
 impl Shell {
+    /// What a visitor may be told of a failure.
+    fn explain(&self, failure: &Failure) -> String {
+        match self.development {
+            Some(_) => failure.to_string(),
+            None => failure.public(),
+        }
+    }
+
     /// What a request is served from.
     async fn site(&self) -> Arc<site::Site> {
         match &self.development {
-            Some(development) => development.site(&self.site.current()).await,
+            Some(development) => development.site(&self.site.current(), &self.urls).await,
             None => self.site.current(),
         }
     }
@@ -88,30 +119,86 @@ impl Inlay {
     /// Loads the registry's newest revision, and follows it from then on.
     ///
     /// A release that does not load is logged and left out: it is no reason to stop the others.
-    pub async fn start(settings: Settings) -> Result<Self, Error> {
+    pub async fn start(mut settings: Settings) -> Result<Self, Error> {
         let _ = any_spawner::Executor::init_tokio();
+        settings.check().map_err(Cause::Invalid)?;
+        let mut registry = Registry::open(settings.registry.clone())?;
+        if let Some(folder) = settings.cache_folder() {
+            registry = registry.cached_in(&folder)?;
+        }
+        let (consumes, slices) = leptos_inlay::__private::linked().map_err(Cause::Invalid)?;
+        let urls = urls::Urls::new(&settings);
         let shell = Arc::new(Shell {
-            registry: Registry::open(&settings.registry)?,
+            name: name(&settings)?,
+            expects: leptos_inlay_registry::Shell::new(consumes, slices),
+            registry,
+            auth: auth(&settings).await?,
+            earlier: Cache::new(EARLIER_RELEASES),
             sandbox: sandbox::Sandbox::new(&settings.limits)?,
-            assets: assets::Assets::new(&settings)?,
+            assets: assets::Assets::new(&settings, &urls)?,
             site: site::Live::default(),
             development: development::Development::new(&settings)?,
+            urls,
             settings,
         });
         site::follow(&shell).await?;
         Ok(Self(shell))
     }
 
-    /// Adds Inlay's own routes to `pages`, fills their slots, and compresses the responses.
+    /// Adds Inlay's own routes to `pages`, guards them, fills their slots, and compresses the responses.
+    ///
+    /// Serve it with `ConnectInfo<SocketAddr>`, so that sign-in attempts are limited by address too.
     pub fn attach(&self, pages: Router) -> Router {
-        pages
-            .layer(middleware::from_fn_with_state(
-                self.0.clone(),
-                compose::compose,
-            ))
-            .nest(routes::PREFIX, routes::router().with_state(self.0.clone()))
-            .layer(CompressionLayer::new())
-            // Not compressed: a development bundle is large, and does not travel far.
-            .merge(development::router(&self.0))
+        let shell = &self.0;
+        let mut site = pages
+            .layer(from_fn_with_state(shell.clone(), guard::check_access))
+            .route(
+                "/_inlay/sign-in",
+                get(guard::sign_in).with_state(shell.clone()),
+            )
+            .layer(from_fn_with_state(shell.clone(), compose::compose))
+            .nest(urls::PREFIX, routes::router(shell))
+            .merge(shell.auth.as_ref().map(Auth::routes).unwrap_or_default())
+            .layer(from_fn(guard::keep_private))
+            .layer(from_fn_with_state(shell.clone(), guard::check_origin));
+        if let Some(auth) = &shell.auth {
+            site = auth.wrap(site);
+        }
+        site = site.layer(CompressionLayer::new());
+        if !shell.settings.base_path.is_empty() {
+            site = Router::new().nest_service(&shell.settings.base_path, site);
+        }
+        // Not compressed: a development bundle is large, and does not travel far.
+        development::router(shell).merge(site)
     }
+}
+
+fn name(settings: &Settings) -> Result<Name, Cause> {
+    if let Some(name) = &settings.name {
+        return name
+            .parse()
+            .map_err(|error| Cause::Invalid(format!("`name`: {error}")));
+    }
+    let program = std::env::current_exe().ok();
+    let stem =
+        program.and_then(|it| Some(it.file_stem()?.to_str()?.to_lowercase().replace('_', "-")));
+    let name = stem.and_then(|stem| stem.parse().ok());
+    name.ok_or_else(|| {
+        Cause::Invalid("give the shell a `name`: its executable's will not do".to_owned())
+    })
+}
+
+async fn auth(settings: &Settings) -> Result<Option<Auth>, Cause> {
+    let Some((sign_in, secret)) = settings.sign_in.as_ref().zip(settings.secret.as_ref()) else {
+        return Ok(None);
+    };
+    let site = leptos_inlay_auth::Site {
+        secret: secret.0.clone(),
+        public_url: settings
+            .public_url
+            .as_ref()
+            .and_then(|url| url.parse().ok()),
+        base_path: settings.base_path.clone(),
+    };
+    Ok(Some(Auth::start(sign_in, site).await?))
 }

@@ -1,17 +1,17 @@
-//! The renderer that asks another process, over HTTP.
+//! The renderer that asks another process, over HTTP: a service, or a workbench.
 
 use std::time::Duration;
 
-use axum::http::{HeaderValue, header};
+use axum::http::{Response, StatusCode, header};
+use leptos_inlay::__private::upstream::{Unanswered, client, receive};
 use leptos_inlay_protocol::{
-    guest::Output,
-    render::Request,
-    service::{OFFER, Offer, RENDER},
+    Name,
+    guest::{Input, Output},
+    service::{BUILD, OFFER, Offer, RUN},
 };
-use reqwest::{Client, RequestBuilder, StatusCode, Url, redirect};
 use serde::de::DeserializeOwned;
 
-use crate::{Limits, error::Failure};
+use crate::{Limits, Settings, error::Failure};
 
 const MAX_REPLY_MB: usize = 16;
 /// A development bundle is not optimised, and may hold debugging data.
@@ -20,105 +20,148 @@ const FILE_DEADLINE: Duration = Duration::from_secs(30);
 
 #[derive(Clone)]
 pub(crate) struct Service {
-    origin: String,
-    client: Client,
+    /// While a service is being upgraded, each may run another build.
+    origins: Vec<String>,
+    /// The key and the build. A workbench needs neither.
+    release: Option<(String, String)>,
     deadline: Duration,
 }
 
-/// A whole response.
-pub(crate) struct Received {
-    pub(crate) status: StatusCode,
-    pub(crate) content_type: Option<HeaderValue>,
-    pub(crate) body: Vec<u8>,
-}
-
 impl Service {
-    pub(crate) fn new(url: &str, limits: &Limits) -> Result<Self, String> {
-        let origin = Url::parse(url).ok().and_then(|url| {
-            let origin = url.origin().ascii_serialization();
-            (url.scheme() == "http" && url.as_str() == format!("{origin}/")).then_some(origin)
-        });
-        // Only the address that the operator named is ever asked.
-        let client = Client::builder()
-            .no_proxy()
-            .redirect(redirect::Policy::none());
+    pub(crate) fn of_workbench(origin: String, limits: &Limits) -> Self {
+        Self {
+            origins: vec![origin],
+            release: None,
+            deadline: limits.deadline(),
+        }
+    }
+
+    pub(crate) fn of_release(
+        settings: &Settings,
+        name: &Name,
+        build: &str,
+    ) -> Result<Self, Failure> {
+        let remote = settings
+            .remotes
+            .get(&**name)
+            .filter(|it| !it.service.is_empty());
+        let (remote, key) = remote
+            .and_then(|it| Some((it, it.service_key.as_ref()?)))
+            .ok_or_else(|| {
+                Failure::Broken(format!(
+                    "it is a service: give `service` and `service_key` under `[remotes.{name}]`"
+                ))
+            })?;
         Ok(Self {
-            origin: origin.ok_or(format!("{url:?} is not of the form http://HOST:PORT"))?,
-            client: client.build().map_err(|error| error.to_string())?,
-            deadline: Duration::from_millis(limits.deadline_ms.into()),
+            origins: remote.service.clone(),
+            release: Some((key.0.clone(), build.to_owned())),
+            deadline: settings.limits.deadline(),
         })
     }
 
     pub(crate) async fn offer(&self) -> Result<Offer, Failure> {
-        self.ask(self.client.get(self.url(OFFER))).await
+        let origin = &self.origins[0];
+        let response = self
+            .within(self.deadline, self.get(OFFER, MAX_REPLY_MB))
+            .await?;
+        self.read(origin, &response)
     }
 
-    pub(crate) async fn render(&self, request: &Request) -> Result<Output, Failure> {
-        let body = serde_json::to_vec(request).map_err(|error| self.failure(error))?;
-        let post = self.client.post(self.url(RENDER)).body(body);
-        self.ask(post.header(header::CONTENT_TYPE, "application/json"))
+    pub(crate) async fn file(&self, path: &str) -> Result<Response<Vec<u8>>, Failure> {
+        self.within(FILE_DEADLINE, self.get(path, MAX_FILE_MB))
             .await
     }
 
-    pub(crate) async fn file(&self, path: &str) -> Result<Received, Failure> {
-        let get = self.client.get(self.url(path));
-        self.receive(get, FILE_DEADLINE, MAX_FILE_MB).await
+    pub(crate) async fn run(&self, input: &Input) -> Result<Output, Failure> {
+        let body = serde_json::to_vec(input).map_err(|error| Failure::Broken(error.to_string()))?;
+        let is_render = matches!(input, Input::Render(_));
+        let ask = async {
+            let mut failure = None;
+            for origin in &self.origins {
+                let mut post = client()
+                    .map_err(Failure::Broken)?
+                    .post(format!("{origin}{RUN}"));
+                if let Some((key, build)) = &self.release {
+                    post = post.bearer_auth(key).header(BUILD, build);
+                }
+                let post = post
+                    .header(header::CONTENT_TYPE, "application/json")
+                    .body(body.clone());
+                match receive(post, MAX_REPLY_MB).await {
+                    Ok(response) if response.status() == StatusCode::CONFLICT => {
+                        failure = Some(Failure::OtherBuild)
+                    }
+                    Ok(response) => return self.read(origin, &response),
+                    // A call that may have arrived must not be made twice.
+                    Err(cause) if cause.was_sent && !is_render => {
+                        return Err(self.unanswered(origin, cause));
+                    }
+                    Err(cause) => drop(failure.get_or_insert(self.unanswered(origin, cause))),
+                }
+            }
+            Err(failure.unwrap_or(Failure::Missing))
+        };
+        self.within(self.deadline, ask).await
     }
 
-    async fn ask<T: DeserializeOwned>(&self, request: RequestBuilder) -> Result<T, Failure> {
-        let Received { status, body, .. } =
-            self.receive(request, self.deadline, MAX_REPLY_MB).await?;
-        if status != StatusCode::OK {
-            let cause: String = String::from_utf8_lossy(&body).chars().take(2000).collect();
-            return Err(self.failure(format!("answers {status}: {cause}")));
-        }
-        serde_json::from_slice(&body).map_err(|error| {
-            self.failure(format!(
-                "does not answer as a workbench of this version would: {error}"
-            ))
-        })
+    async fn get(&self, path: &str, limit_mb: usize) -> Result<Response<Vec<u8>>, Failure> {
+        let origin = &self.origins[0];
+        let get = client()
+            .map_err(Failure::Broken)?
+            .get(format!("{origin}{path}"));
+        receive(get, limit_mb)
+            .await
+            .map_err(|cause| self.unanswered(origin, cause))
+    }
+
+    fn unanswered(&self, origin: &str, Unanswered { cause, was_sent }: Unanswered) -> Failure {
+        let hint = match self.release {
+            None if !was_sent => ": run `cargo leptos watch` in the remote's crate",
+            _ => "",
+        };
+        self.failure_at(origin, format!("{cause}{hint}"))
     }
 
     /// The deadline covers the body too.
-    async fn receive(
+    async fn within<T>(
         &self,
-        request: RequestBuilder,
         deadline: Duration,
-        limit_mb: usize,
-    ) -> Result<Received, Failure> {
-        let unreachable = |error: reqwest::Error| {
-            let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| {
-                error.source()
-            });
-            let cause = causes.last().map(ToString::to_string).unwrap_or_default();
-            self.failure(format!(
-                "does not answer ({cause}): run `cargo leptos watch` in the remote's crate"
-            ))
-        };
-        let exchange = async {
-            let mut response = request.send().await.map_err(unreachable)?;
-            let mut body = Vec::new();
-            while let Some(chunk) = response.chunk().await.map_err(unreachable)? {
-                if body.len() + chunk.len() > limit_mb << 20 {
-                    return Err(self.failure(format!("sends more than the limit of {limit_mb} MB")));
-                }
-                body.extend_from_slice(&chunk);
-            }
-            Ok(Received {
-                status: response.status(),
-                content_type: response.headers().get(header::CONTENT_TYPE).cloned(),
-                body,
-            })
-        };
+        exchange: impl Future<Output = Result<T, Failure>>,
+    ) -> Result<T, Failure> {
         let outcome = tokio::time::timeout(deadline, exchange).await;
         outcome.unwrap_or(Err(Failure::TooSlow(deadline)))
     }
 
-    fn url(&self, path: &str) -> String {
-        format!("{}{path}", self.origin)
+    fn read<T: DeserializeOwned>(
+        &self,
+        origin: &str,
+        response: &Response<Vec<u8>>,
+    ) -> Result<T, Failure> {
+        let (status, body) = (response.status(), response.body());
+        if status != StatusCode::OK {
+            let cause: String = String::from_utf8_lossy(body).chars().take(2000).collect();
+            return Err(self.failure_at(origin, format!("answers {status}: {cause}")));
+        }
+        serde_json::from_slice(body).map_err(|error| {
+            self.failure_at(
+                origin,
+                format!(
+                    "does not answer as a {} of this version would: {error}",
+                    self.kind()
+                ),
+            )
+        })
     }
 
-    pub(crate) fn failure(&self, cause: impl std::fmt::Display) -> Failure {
-        Failure::Broken(format!("the workbench at {} {cause}", self.origin))
+    pub(crate) fn failure(&self, cause: String) -> Failure {
+        self.failure_at(&self.origins[0], cause)
+    }
+
+    fn failure_at(&self, origin: &str, cause: String) -> Failure {
+        Failure::Broken(format!("the {} at {origin} {cause}", self.kind()))
+    }
+
+    fn kind(&self) -> &'static str {
+        self.release.as_ref().map_or("workbench", |_| "service")
     }
 }

@@ -1,27 +1,123 @@
-//! What a request says of its visitor: the slices in their cookies, and their language.
+//! What a request says of its visitor: who they are, the slices in their cookies, and their language.
 
-use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
+use std::convert::Infallible;
+
+use axum::{
+    extract::FromRequestParts,
+    http::{HeaderMap, HeaderName, HeaderValue, header, request::Parts},
+};
 use cookie::{Cookie, SameSite, time::Duration};
-use leptos_inlay::{Prefs, Slice};
+use leptos_inlay::{__private::Page, CurrentUser, Prefs, Slice};
 use leptos_inlay_protocol::{
+    User, fingerprint,
     markup::is_language_tag,
-    render::{SliceValue, Snapshot},
+    render::{Context, SliceValue, Snapshot},
 };
 use serde_json::value::to_raw_value;
+
+use crate::Settings;
 
 const COOKIE_PREFIX: &str = "inlay.";
 /// Browsers drop a longer cookie without a word.
 const MAX_COOKIE_BYTES: usize = 4096;
 
+/// Keeps a visitor in or out of canaries. It is set only while there is one.
+const VISITOR_COOKIE: &str = "inlay-visitor";
+const SESSION_COOKIE: &str = "inlay-session";
+
+#[derive(Clone)]
+pub(crate) struct Visitor {
+    /// The value of [`VISITOR_COOKIE`].
+    pub(crate) id: Option<String>,
+    pub(crate) user: Option<User>,
+    has_session: bool,
+}
+
+impl<S: Sync> FromRequestParts<S> for Visitor {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Infallible> {
+        let find = |name| cookies(&parts.headers).find(|cookie| cookie.name() == name);
+        Ok(Self {
+            id: find(VISITOR_COOKIE).map(|cookie| cookie.value().to_owned()),
+            user: parts.extensions.get().cloned(),
+            has_session: find(SESSION_COOKIE).is_some(),
+        })
+    }
+}
+
+impl Visitor {
+    /// Gives a visitor who has no id one, and returns the header that saves it.
+    pub(crate) fn identify(&mut self) -> Option<HeaderValue> {
+        if self.id.is_some() {
+            return None;
+        }
+        let cookie = Cookie::build((VISITOR_COOKIE, &*self.id.insert(random_id())));
+        let cookie = cookie
+            .path("/")
+            .http_only(true)
+            .same_site(SameSite::Lax)
+            .max_age(Duration::days(90));
+        cookie.to_string().try_into().ok()
+    }
+
+    /// See [`PageData::session`](leptos_inlay_protocol::markup::PageData::session).
+    pub(crate) fn session(&self) -> Option<String> {
+        match &self.user {
+            Some(user) => Some(fingerprint(user.id.as_bytes())),
+            // The session store may be down, and that is no reason to drop the user's slices.
+            None => (!self.has_session).then(String::new),
+        }
+    }
+
+    /// The store that their request starts with.
+    pub(crate) fn page(&self, request: &HeaderMap, settings: &Settings) -> Page {
+        let mut store = first_visit(request, &settings.languages);
+        store.extend([User::slice(self.user.as_ref())]);
+        let context = Context {
+            base: settings.base_path.clone(),
+            user: self.user.clone(),
+            ..Context::default()
+        };
+        Page::new(store, saved_slices(request), context)
+    }
+
+    pub(crate) fn language(&self, request: &HeaderMap, settings: &Settings) -> String {
+        let saved = saved_slices(request)
+            .remove(Prefs::NAME)
+            .and_then(|mut it| it.value.remove("language"));
+        let saved = saved.and_then(|json| serde_json::from_str(json.get()).ok());
+        saved.unwrap_or_else(|| {
+            negotiate(
+                &preferences(request, header::ACCEPT_LANGUAGE),
+                &settings.languages,
+            )
+            .to_owned()
+        })
+    }
+}
+
+/// 128 random bits, in hexadecimal.
+pub(crate) fn random_id() -> String {
+    let mut bytes = [0; 32];
+    getrandom::fill(&mut bytes).expect("the system has a random generator");
+    fingerprint(&bytes)
+}
+
+fn cookies(request: &HeaderMap) -> impl Iterator<Item = Cookie<'_>> {
+    let lines = request.get_all(header::COOKIE).into_iter();
+    let lines = lines.map(|line| String::from_utf8_lossy(line.as_bytes()));
+    lines.flat_map(Cookie::split_parse_encoded).flatten()
+}
+
+/// Whether the request has slices in its cookies, so that its page is this visitor's alone.
+pub(crate) fn has_slices(request: &HeaderMap) -> bool {
+    cookies(request).any(|cookie| cookie.name().starts_with(COOKIE_PREFIX))
+}
+
 /// The slices in the request's cookies. The loader reports those that cannot be read.
-pub(crate) fn saved_slices(request: &HeaderMap) -> Snapshot {
-    let lines = request
-        .get_all(header::COOKIE)
-        .iter()
-        .map(|line| String::from_utf8_lossy(line.as_bytes()));
-    let mut slices: Snapshot = lines
-        .flat_map(Cookie::split_parse_encoded)
-        .flatten()
+fn saved_slices(request: &HeaderMap) -> Snapshot {
+    let mut slices: Snapshot = cookies(request)
         .filter_map(|cookie| {
             Some((
                 cookie.name().strip_prefix(COOKIE_PREFIX)?.to_owned(),
@@ -29,6 +125,7 @@ pub(crate) fn saved_slices(request: &HeaderMap) -> Snapshot {
             ))
         })
         .collect();
+    slices.remove(CurrentUser::NAME);
     if let Some(prefs) = slices.get_mut(Prefs::NAME) {
         prefs.value.retain(|field, json| {
             match (field.as_str(), serde_json::from_str(json.get())) {
@@ -63,7 +160,7 @@ pub(crate) fn set_cookie(key: &str, slice: &SliceValue) -> Option<HeaderValue> {
 }
 
 /// The preferences of a visitor who has picked none.
-pub(crate) fn first_visit(request: &HeaderMap, languages: &[String]) -> Snapshot {
+fn first_visit(request: &HeaderMap, languages: &[String]) -> Snapshot {
     let language = negotiate(&preferences(request, header::ACCEPT_LANGUAGE), languages);
     let value = to_raw_value(language)
         .map(|json| ("language".to_owned(), json))

@@ -1,11 +1,13 @@
-//! What the shop's teams share: the basket, the list of languages, and how a price is written.
+//! What the shop's teams share: the basket, the stock, the list of languages, and how a price is written.
 
 mod basket;
 mod price;
+mod stock;
 mod translated;
 
 pub use basket::{Basket, BasketStore, Line, MAX_QUANTITY};
 pub use price::price;
+pub use stock::{Item, STOCK};
 pub use translated::{Translated, use_translated};
 
 /// The shop's name, in every language.

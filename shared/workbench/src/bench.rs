@@ -11,7 +11,7 @@ use leptos_inlay_css::{Scope, Sheet, Source};
 use leptos_inlay_protocol::{
     Description, Name, fingerprint,
     markup::{BrowserRelease, Resource, is_language_tag},
-    render::Request,
+    render::{Context, Request},
     service::{self, Offer},
 };
 
@@ -20,6 +20,8 @@ use crate::{Story, Workbench, render::Renderer, styles::Styles};
 const DEFAULT_THEME: &str = include_str!("../browser/theme.css");
 /// What a stylesheet is called in the folder that it shares with its assets.
 pub(crate) const SHEET: &str = "sheet.css";
+/// Where the remote's server functions are.
+pub(crate) const CALLS: &str = "/_inlay/calls";
 
 /// What Cargo tells the team's crate of itself.
 #[doc(hidden)]
@@ -36,6 +38,7 @@ pub(crate) struct Bench {
     pub(crate) stories: Vec<(String, Request)>,
     pub(crate) languages: Vec<String>,
     pub(crate) site: Site,
+    pub(crate) context: Context,
     styles: Styles,
     theme: Option<PathBuf>,
     started: SystemTime,
@@ -49,6 +52,7 @@ impl Bench {
             stories,
             theme,
             languages,
+            context,
         } = workbench;
         let stories = stories.into_iter().map(Story::into_request);
         let stories: Vec<_> = stories.collect::<Result<_, _>>()?;
@@ -68,6 +72,10 @@ impl Bench {
             stories,
             languages,
             site: Site::from_env(),
+            context: Context {
+                calls: CALLS.to_owned(),
+                ..context
+            },
             styles: Styles::new(&source),
             theme: theme.map(|path| Path::new(source.folder).join(path)),
             source,
@@ -116,7 +124,10 @@ impl Bench {
                 version: self.source.version.to_owned(),
                 scope: sheet.scope.clone(),
                 script: resource(format!("pkg/{}", self.site.bundle("js"))),
-                wasm: resource(format!("pkg/{}", self.site.bundle("wasm"))),
+                wasm: Some(resource(format!("pkg/{}", self.site.bundle("wasm")))),
+                modules: Vec::new(),
+                superseded: false,
+                calls: CALLS.to_owned(),
                 sheet: Some(resource(SHEET.to_owned())),
                 slices: slices
                     .map(|slice| (slice.declaration.clone(), slice.default.clone()))

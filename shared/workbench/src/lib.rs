@@ -1,7 +1,8 @@
 //! A team's own server for its remote, which `cargo leptos watch` builds and runs.
 //!
 //! It shows the remote alone, with [stories](Story) and controls, and renders it for a development
-//! shell. It is the crate's binary, so none of it enters a release.
+//! shell. It is the crate's binary, so none of it enters a release. A remote that needs native
+//! code has a second binary, which calls [`serve`].
 //!
 //! ```no_run
 //! # use leptos::prelude::*;
@@ -28,6 +29,7 @@ mod render;
 mod routes;
 mod scene;
 mod schema;
+mod service;
 mod story;
 mod styles;
 
@@ -35,9 +37,14 @@ use std::{path::PathBuf, process::ExitCode};
 
 use leptos::IntoView;
 use leptos_inlay::{__private::RemoteProps, Contract};
+use leptos_inlay_protocol::{
+    User,
+    render::{Context, Upstream},
+};
 
 #[doc(hidden)]
 pub use bench::Crate;
+pub use service::serve;
 pub use story::Story;
 
 /// Makes the [`Workbench`] of a `#[remote]` component. Call it in the remote's own package.
@@ -63,6 +70,7 @@ pub struct Workbench<C> {
     stories: Vec<Story<C>>,
     theme: Option<PathBuf>,
     languages: Vec<String>,
+    context: Context,
 }
 
 impl<C: Contract> Workbench<C> {
@@ -77,6 +85,7 @@ impl<C: Contract> Workbench<C> {
             stories: Vec::new(),
             theme: None,
             languages: vec!["en".to_owned()],
+            context: Context::default(),
         }
     }
 
@@ -100,17 +109,47 @@ impl<C: Contract> Workbench<C> {
         self
     }
 
+    /// Signs a user in, in every story. Their name is also their id.
+    pub fn user(mut self, name: &str, roles: &[&str]) -> Self {
+        self.context.user = Some(User::named(name, roles));
+        self
+    }
+
+    /// Gives `server::setting` a value.
+    pub fn setting(mut self, key: &str, value: &str) -> Self {
+        self.context
+            .settings
+            .insert(key.to_owned(), value.to_owned());
+        self
+    }
+
+    /// Lets `server::fetch` reach `url` under this name. Requests carry no token.
+    pub fn upstream(mut self, name: &str, url: &str) -> Self {
+        self.context.upstreams.insert(
+            name.to_owned(),
+            Upstream {
+                url: url.to_owned(),
+                token: None,
+            },
+        );
+        self
+    }
+
     /// Serves at `LEPTOS_SITE_ADDR`, with the bundle that cargo-leptos built.
     ///
     /// # Panics
     /// If it is called inside a Tokio runtime. It starts its own.
     pub fn run(self) -> ExitCode {
-        match bench::Bench::new(self).and_then(routes::serve) {
-            Ok(()) => ExitCode::SUCCESS,
-            Err(cause) => {
-                eprintln!("error: {cause}");
-                ExitCode::FAILURE
-            }
+        exit_code(bench::Bench::new(self).and_then(routes::serve))
+    }
+}
+
+fn exit_code(outcome: Result<(), String>) -> ExitCode {
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(cause) => {
+            eprintln!("error: {cause}");
+            ExitCode::FAILURE
         }
     }
 }

@@ -1,19 +1,26 @@
-//! Renders the remote natively. As in the sandbox, each render has one thread and fails alone.
+//! Runs the remote natively. As in the sandbox, each render or call has one thread and fails alone.
 
-use std::{cell::Cell, panic, pin::Pin, sync::Arc, thread, time::Duration};
+use std::{cell::Cell, panic, pin::Pin, sync::Arc, time::Duration};
 
+use any_spawner::{CustomExecutor, Executor, PinnedFuture, PinnedLocalFuture};
 use leptos::IntoView;
-use leptos_inlay::__private::{RemoteProps, render};
-use leptos_inlay_protocol::{guest::Output, render::Request};
-use tokio::{runtime, sync::oneshot, task::LocalSet, time::timeout};
+use leptos_inlay::__private::{RemoteProps, answer};
+use leptos_inlay_protocol::guest::{Input, Output};
+use tokio::{
+    runtime::Handle,
+    sync::oneshot,
+    task::{self, LocalSet},
+    time::timeout,
+};
 
+/// The shell has its own deadline. This one frees the thread.
 const DEADLINE: Duration = Duration::from_secs(10);
 
 type Outcome = Result<Output, String>;
-type Render = dyn Fn(Request) -> Pin<Box<dyn Future<Output = Output>>> + Send + Sync;
+type Run = dyn Fn(Input) -> Pin<Box<dyn Future<Output = Output>>> + Send + Sync;
 
 thread_local! {
-    /// Who waits for this thread's render.
+    /// Who waits for this thread's outcome.
     static WAITING: Cell<Option<oneshot::Sender<Outcome>>> = const { Cell::new(None) };
 }
 
@@ -25,7 +32,7 @@ fn finish(outcome: Outcome) {
 
 /// Makes a panic end its render at once, even if it is in a resource that the view still awaits.
 pub(crate) fn prepare() {
-    let _ = any_spawner::Executor::init_tokio();
+    let _ = Executor::init_custom_executor(SameThread);
     let print = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
         finish(Err(format!("it {info}")));
@@ -33,45 +40,47 @@ pub(crate) fn prepare() {
     }));
 }
 
-pub(crate) struct Renderer(Arc<Render>);
+struct SameThread;
+
+impl CustomExecutor for SameThread {
+    fn spawn(&self, future: PinnedFuture<()>) {
+        task::spawn_local(future);
+    }
+
+    fn spawn_local(&self, future: PinnedLocalFuture<()>) {
+        task::spawn_local(future);
+    }
+
+    fn poll_local(&self) {}
+}
+
+pub(crate) struct Renderer(Arc<Run>);
 
 impl Renderer {
     pub(crate) fn new<P: RemoteProps, V: IntoView + 'static>(component: fn(P) -> V) -> Self {
-        Self(Arc::new(move |request| {
-            Box::pin(async move {
-                match render(component, request).await {
-                    Ok(reply) => Output::Rendered(reply),
-                    Err(cause) => Output::WrongProps(cause.to_string()),
-                }
-            })
-        }))
+        Self(Arc::new(move |input| Box::pin(answer(component, input))))
     }
 
-    pub(crate) async fn render(&self, request: Request) -> Outcome {
+    pub(crate) async fn run(&self, input: Input) -> Outcome {
         let (waiting, outcome) = oneshot::channel();
-        let render = self.0.clone();
-        let work = move || {
+        let run = self.0.clone();
+        // Its sockets and timers belong to the one runtime, so a pool of connections outlives it.
+        task::spawn_blocking(move || {
             WAITING.set(Some(waiting));
-            match runtime::Builder::new_current_thread().enable_all().build() {
-                Ok(runtime) => LocalSet::new().block_on(&runtime, async {
-                    if let Ok(output) = timeout(DEADLINE, render(request)).await {
-                        finish(Ok(output));
-                    }
-                }),
-                Err(cause) => finish(Err(format!("cannot start a runtime: {cause}"))),
-            }
-        };
-        thread::Builder::new()
-            .name("render".to_owned())
-            .spawn(work)
-            .map_err(|cause| format!("cannot start a thread: {cause}"))?;
+            let output = Handle::current()
+                .block_on(LocalSet::new().run_until(timeout(DEADLINE, run(input))));
+            finish(output.map_err(|_| too_slow()));
+        });
         // An endless loop never gives the thread's own deadline a turn.
         match timeout(DEADLINE, outcome).await {
             Ok(Ok(outcome)) => outcome,
-            Ok(Err(_)) | Err(_) => Err(format!(
-                "it did not finish within {DEADLINE:?}: look for an endless loop, or a resource \
-                 that never loads"
-            )),
+            Ok(Err(_)) | Err(_) => Err(too_slow()),
         }
     }
+}
+
+fn too_slow() -> String {
+    format!(
+        "it did not finish within {DEADLINE:?}: look for an endless loop, or a resource that never loads"
+    )
 }

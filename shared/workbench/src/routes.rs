@@ -2,25 +2,27 @@ use std::sync::Arc;
 
 use axum::{
     Json, Router,
-    extract::{Path, Query, State},
-    http::{HeaderValue, StatusCode, header},
+    body::{Body, Bytes},
+    extract::{DefaultBodyLimit, Path, Query, State},
+    http::{HeaderValue, StatusCode, header, request::Parts},
     middleware::map_response,
     response::{IntoResponse, Response},
-    routing::{get, post},
+    routing::{any, get, post},
 };
 use leptos_inlay::__private::LOADER;
 use leptos_inlay_css::Sheet;
 use leptos_inlay_protocol::{
-    guest::Output,
+    User,
+    call::{self, Call},
+    guest::{Input, Output},
     markup::BASE_STYLE,
-    render::Request,
     service::{self, Offer},
 };
 use tokio::net::TcpListener;
 use tower_http::services::ServeDir;
 
 use crate::{
-    bench::{Bench, SHEET},
+    bench::{Bench, CALLS, SHEET},
     page, render,
     scene::{Address, Scene},
 };
@@ -71,7 +73,11 @@ fn router(bench: Bench) -> Router {
         .route("/_inlay/stamp", get(stamp))
         .route("/_inlay/check", get(check))
         .route(service::OFFER, get(offer))
-        .route(service::RENDER, post(render))
+        .route(
+            service::RUN,
+            post(run).layer(DefaultBodyLimit::max(crate::service::MAX_INPUT_BYTES)),
+        )
+        .route(&format!("{CALLS}/{{*path}}"), any(call))
         .route(&format!("{files}/{{file}}"), get(remote_file))
         .nest_service(&format!("{files}/pkg"), ServeDir::new(&bench.site.pkg))
         .fallback_service(ServeDir::new(&bench.site.root))
@@ -99,11 +105,37 @@ async fn offer(State(bench): State<Arc<Bench>>) -> Answer<Json<Offer>> {
     Ok(Json(bench.offer(&bench.sheet().map_err(failed)?)))
 }
 
-async fn render(
+async fn run(State(bench): State<Arc<Bench>>, Json(input): Json<Input>) -> Answer<Json<Output>> {
+    Ok(Json(bench.renderer.run(input).await.map_err(failed)?))
+}
+
+/// A call from the workbench's own page. Its store is in the URL, so slices have their defaults.
+async fn call(
     State(bench): State<Arc<Bench>>,
-    Json(request): Json<Request>,
-) -> Answer<Json<Output>> {
-    Ok(Json(bench.renderer.render(request).await.map_err(failed)?))
+    Path(path): Path<String>,
+    parts: Parts,
+    body: Bytes,
+) -> Answer<Response> {
+    let call = Call {
+        request: call::Request::from_browser(&parts, &path, body.into()),
+        store: [User::slice(bench.context.user.as_ref())].into(),
+        context: bench.context.clone(),
+    };
+    let refused = |cause: String| failed(format!("ServerError|{cause}"));
+    match bench
+        .renderer
+        .run(Input::Call(call))
+        .await
+        .map_err(refused)?
+    {
+        Output::Called(called) => {
+            let response = called.response.for_browser();
+            Ok(response
+                .map_err(|error| refused(error.to_string()))?
+                .map(Body::from))
+        }
+        other => Err(refused(format!("{other:?}"))),
+    }
 }
 
 async fn theme_file(State(bench): State<Arc<Bench>>, Path(name): Path<String>) -> Answer<Response> {

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, ops::RangeInclusive};
 
 use leptos_inlay::{Prefs, Slice};
 use leptos_inlay_protocol::{
-    Json,
+    Json, User,
     markup::is_language_tag,
     render::{Request, SliceValue},
 };
@@ -45,10 +45,7 @@ impl Scene {
     pub(crate) fn new(bench: &Bench, address: &Address) -> Self {
         let mut scene = Self {
             story: None,
-            request: Request {
-                props: bench.description.contract.example.clone(),
-                store: BTreeMap::new(),
-            },
+            request: Request::new(bench.description.contract.example.clone(), BTreeMap::new()),
             theme: None,
             language: String::new(),
             width: None,
@@ -70,6 +67,14 @@ impl Scene {
                     .get_or_insert(format!("Wrong {name}: {cause}"));
             }
         }
+        scene.request.context = bench.context.clone();
+        scene.request.store.extend(
+            bench
+                .context
+                .user
+                .as_ref()
+                .map(|user| User::slice(Some(user))),
+        );
         // A story may have preferences of its own.
         scene.theme = scene.preference("theme");
         let language = scene.preference("language");
@@ -101,7 +106,7 @@ impl Scene {
                 .map_err(|_| format!("`{key}` must be an object"))?;
             for (name, json) in &fields {
                 let path = format!("{key}.{name}");
-                let field = Schema::new(&spec.schema).property(name);
+                let field = Schema::new(&spec.schema.read).property(name);
                 let value = serde_json::from_str(json.get()).map_err(not_json)?;
                 field
                     .ok_or(format!("there is no field `{path}`"))?

@@ -41,7 +41,7 @@ impl<C: Contract> Story<C> {
     pub(crate) fn into_request(self) -> Result<(String, Request), String> {
         let store: Result<_, _> = self.slices.into_iter().collect();
         match (to_raw_value(&self.props), store) {
-            (Ok(props), Ok(store)) => Ok((self.name, Request { props, store })),
+            (Ok(props), Ok(store)) => Ok((self.name, Request::new(props, store))),
             (Err(cause), _) | (_, Err(cause)) => Err(format!(
                 "the story {:?} has a value that JSON cannot hold: {cause}",
                 self.name

@@ -28,25 +28,43 @@ pub(crate) fn natives(workspace: &Workspace, flags: &[&str]) -> Result<()> {
         .run()
 }
 
-/// Publishes the shop's remotes and applies its layouts.
-pub(crate) fn stock_shop(workspace: &Workspace, registry: &Path) -> Result<()> {
-    publish(workspace, &[SHOP_REMOTES])?
-        .arg("--registry")
-        .arg(registry)
-        .run()?;
-    inlay(workspace, "apply")
-        .args(["shell/layouts/collections.toml", "--registry"])
-        .arg(registry)
-        .run()
+/// Publishes the shop's remotes, and applies its access rules and layouts.
+pub(crate) fn stock_shop(workspace: &Workspace, registry: &Path, flags: &[&str]) -> Result<()> {
+    let apply = |file| {
+        inlay(workspace, "apply")
+            .arg(file)
+            .arg("--registry")
+            .arg(registry)
+            .run()
+    };
+    let publish = |mut command: Command| command.args(flags).arg("--registry").arg(registry).run();
+    publish(sandboxed(workspace, &[SHOP_REMOTES])?)?;
+    publish(as_service(workspace, "remotes/orders", "orders-service"))?;
+    apply("shell/layouts/access.toml")?;
+    apply("shell/layouts/collections.toml")
 }
 
-/// The command that publishes every remote under these folders.
-fn publish(workspace: &Workspace, parents: &[&str]) -> Result<Command> {
+/// The command that publishes every remote under these folders, but for services.
+fn sandboxed(workspace: &Workspace, parents: &[&str]) -> Result<Command> {
     let mut command = inlay(workspace, "publish");
     for parent in parents {
-        command.args(workspace.crates_in(parent)?);
+        command.args(
+            workspace
+                .crates_in(parent)?
+                .iter()
+                .filter(|it| !workspace.is_service(it)),
+        );
     }
     Ok(command)
+}
+
+/// Left to itself, the command would build the service again, optimised.
+fn as_service(workspace: &Workspace, folder: &str, program: &str) -> Command {
+    let mut command = inlay(workspace, "publish");
+    command
+        .args([folder, "--service"])
+        .arg(workspace.binaries().join(program));
+    command
 }
 
 fn inlay(workspace: &Workspace, subcommand: &str) -> Command {
@@ -60,6 +78,7 @@ fn inlay(workspace: &Workspace, subcommand: &str) -> Command {
 pub(crate) struct Fixtures {
     folder: PathBuf,
     binaries: PathBuf,
+    python: PathBuf,
 }
 
 impl Fixtures {
@@ -71,22 +90,40 @@ impl Fixtures {
         }
         fs::create_dir(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
 
-        stock_shop(workspace, &folder.join("shop"))?;
-        publish(workspace, &[SHOP_REMOTES, FIXTURE_REMOTES])?
+        stock_shop(workspace, &folder.join("shop"), &[])?;
+        sandboxed(workspace, &[SHOP_REMOTES, FIXTURE_REMOTES])?
             .arg("--registry")
             .arg(folder.join("fixtures"))
             .run()?;
+        as_service(workspace, &format!("{FIXTURE_REMOTES}/courier"), "courier")
+            .arg("--registry")
+            .arg(folder.join("services"))
+            .run()?;
+        // A release names one very executable, and `cargo test` may link these anew.
+        for program in ["courier", "orders-service"] {
+            let program = format!("{program}{}", std::env::consts::EXE_SUFFIX);
+            fs::copy(workspace.binaries().join(&program), folder.join(&program))
+                .with_context(|| format!("cannot copy {program}"))?;
+        }
         inlay(workspace, "bundle")
             .args(["end2end/fixtures/host", "--out"])
             .arg(folder.join("host-pkg"))
             .run()?;
 
         let binaries = workspace.binaries();
-        Ok(Self { folder, binaries })
+        Ok(Self {
+            folder,
+            binaries,
+            python: crate::tools::python(workspace),
+        })
     }
 
     /// The environment through which the tests find all this.
-    pub(crate) fn variables(&self) -> [(&'static str, &PathBuf); 2] {
-        [("INLAY_E2E", &self.folder), ("INLAY_BIN", &self.binaries)]
+    pub(crate) fn variables(&self) -> [(&'static str, &PathBuf); 3] {
+        [
+            ("INLAY_E2E", &self.folder),
+            ("INLAY_BIN", &self.binaries),
+            ("INLAY_PYTHON", &self.python),
+        ]
     }
 }

@@ -1,8 +1,13 @@
 //! `cargo xtask demo`: from a fresh clone to the running shop.
 
-use std::net::{SocketAddr, TcpListener};
+use std::{
+    fs,
+    io::{BufRead, BufReader},
+    net::{SocketAddr, TcpListener},
+    process::Stdio,
+};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 
 use crate::{build, process::Run, steps::announce, tools, workspace::Workspace};
 
@@ -17,12 +22,53 @@ pub(crate) fn run(addr: &str) -> Result<()> {
     build::natives(&workspace, &[])?;
 
     announce("Building and publishing the remotes");
-    build::stock_shop(&workspace, ".inlay/registry".as_ref())?;
+    // The shell's contracts may have been edited too, and the gate knows only those of its last run.
+    build::stock_shop(
+        &workspace,
+        ".inlay/registry".as_ref(),
+        &["--dev", "--force"],
+    )?;
 
-    announce("Starting the shell");
+    announce("Starting the service for orders, and the shell");
+    let mut bytes = [0; 16];
+    getrandom::fill(&mut bytes).map_err(|error| anyhow!("cannot make a key: {error}"))?;
+    let key = format!("{:032x}", u128::from_le_bytes(bytes));
+    // A copy, since Cargo may replace the original, and the release names this very build.
+    let program = workspace.root.join(".inlay/orders-service");
+    let _ = fs::remove_file(&program);
+    fs::copy(workspace.binaries().join("orders-service"), &program)
+        .context("cannot copy the service")?;
+    let mut service = workspace
+        .command(program)
+        .args(["--addr", "127.0.0.1:0", "--until-input-ends"])
+        .env("INLAY_SERVICE_KEY", &key)
+        .env("ORDERS_DATABASE", ".inlay/orders.sqlite")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .context("cannot start the service")?;
+    let (input, output) = service
+        .stdin
+        .take()
+        .zip(service.stdout.take())
+        .context("the service has no pipes")?;
+    let line = BufReader::new(output)
+        .lines()
+        .next()
+        .transpose()?
+        .unwrap_or_default();
+    let url = line
+        .strip_prefix("Serving ")
+        .context("the service did not start: see above")?;
+
+    announce("Sign in as `customer` or `admin`; each has its name as its password");
     workspace
         .built("shell")
-        .args(["--config", "shell/inlay.toml", "--addr", addr])
+        .args(["--config", "shell/demo.toml", "--addr", addr])
+        .env("INLAY_REMOTES__ORDERS__SERVICE", url)
+        .env("INLAY_REMOTES__ORDERS__SERVICE_KEY", key)
+        // The shell holds the service's input open, so however the shell ends, the service does too.
+        .stdin(input)
         .take_over()
 }
 

@@ -64,7 +64,7 @@ fn setup() -> Result<()> {
 
 fn fixtures() -> Result<()> {
     let mut workspace = Workspace::find()?;
-    tools::for_building(&mut workspace)?;
+    tools::for_tests(&mut workspace)?;
     steps::announce("Building the shell and the command");
     build::natives(&workspace, &[])?;
     steps::announce("Publishing the tests' registries");

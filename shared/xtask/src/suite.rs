@@ -12,11 +12,12 @@ use crate::{
     workspace::{FIXTURE_REMOTES, Package, SHOP_REMOTES, Workspace},
 };
 
-/// Each script, by the name of its file and of the npm script that builds it, and its folder.
-const SCRIPTS: [(&str, &str); 3] = [
-    ("loader", "shared/inlay/loader"),
-    ("workbench", "shared/workbench/browser"),
-    ("inspector", "shared/server/inspector"),
+/// Each script: the name of its file and of the npm script that builds it, its folder and its entry.
+const SCRIPTS: [(&str, &str, &str); 4] = [
+    ("loader", "shared/inlay/loader", "index"),
+    ("session", "shared/inlay/loader", "session"),
+    ("workbench", "shared/workbench/browser", "index"),
+    ("inspector", "shared/server/inspector", "index"),
 ];
 const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
@@ -73,9 +74,10 @@ fn check_sources(workspace: &Workspace, steps: &mut Steps) -> Result<()> {
     steps.run("Clippy, sandbox", || {
         let parents = [SHOP_REMOTES, FIXTURE_REMOTES].map(|parent| workspace.root.join(parent));
         clippy_wasm(workspace, "ssr", |package| {
-            parents
-                .iter()
-                .any(|parent| package.folder.parent() == Some(parent))
+            !package.is_service
+                && parents
+                    .iter()
+                    .any(|parent| package.folder.parent() == Some(parent))
         })
     })
 }
@@ -101,8 +103,8 @@ fn run_tests(workspace: &Workspace, scope: Scope, steps: &mut Steps) -> Result<(
 
 /// The built scripts are committed, so that users of the crates need no Node.
 fn check_built_scripts(workspace: &Workspace) -> Result<()> {
-    for (name, folder) in SCRIPTS {
-        let source = format!("../{folder}/src/index.ts");
+    for (name, folder, entry) in SCRIPTS {
+        let source = format!("../{folder}/src/{entry}.ts");
         let fresh = workspace
             .npm_script("bundle")
             .args(["--", &source])

@@ -28,6 +28,7 @@ pub(crate) struct Package {
     pub(crate) name: String,
     pub(crate) folder: PathBuf,
     pub(crate) hydrates: bool,
+    pub(crate) is_service: bool,
 }
 
 impl Workspace {
@@ -48,6 +49,7 @@ impl Workspace {
                     .parent()?
                     .into(),
                 hydrates: package["features"].get("hydrate").is_some(),
+                is_service: package["metadata"]["inlay"]["service"].is_string(),
             })
         });
         Some(Self {
@@ -102,6 +104,14 @@ impl Workspace {
 
     pub(crate) fn end2end(&self) -> PathBuf {
         self.root.join("end2end")
+    }
+
+    /// Whether the crate in `folder`, which is relative to the root, is deployed as a service.
+    pub(crate) fn is_service(&self, folder: &Path) -> bool {
+        let folder = self.root.join(folder);
+        self.packages
+            .iter()
+            .any(|package| package.is_service && package.folder == folder)
     }
 
     /// The crates directly under `parent`, relative to the root and in order.

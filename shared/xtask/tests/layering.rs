@@ -14,6 +14,7 @@ enum Layer {
     Protocol,
     Macros,
     Css,
+    Auth,
     Inlay,
     Registry,
     Server,
@@ -35,6 +36,7 @@ impl Layer {
             ["shared", "protocol"] => Protocol,
             ["shared", "macros"] => Macros,
             ["shared", "css"] => Css,
+            ["shared", "auth"] => Auth,
             ["shared", "inlay"] => Inlay,
             ["shared", "registry"] => Registry,
             ["shared", "server"] => Server,
@@ -53,9 +55,9 @@ impl Layer {
     fn may_use(self, other: Self, optional: bool) -> bool {
         match self {
             Protocol | Xtask => false,
-            Macros | Css | Registry => other == Protocol,
+            Macros | Css | Auth | Registry => other == Protocol,
             Inlay => matches!(other, Protocol | Macros),
-            Server => matches!(other, Protocol | Css | Inlay | Registry),
+            Server => matches!(other, Protocol | Css | Auth | Inlay | Registry),
             Workbench => matches!(other, Protocol | Css | Inlay),
             Cli => matches!(other, Protocol | Css | Registry),
             Shop => other == Inlay,

@@ -1,11 +1,9 @@
 use leptos::prelude::*;
 use stylers_macro::style;
 
-use crate::products::Product;
-
 /// A product's drawing, which `drawings.css` picks. It has no label: the name is always beside it.
 #[component]
-pub(crate) fn Picture(product: &'static Product) -> impl IntoView {
+pub(crate) fn Picture(id: String) -> impl IntoView {
     let class = style! {
         div {
             aspect-ratio: 5 / 4;
@@ -15,16 +13,14 @@ pub(crate) fn Picture(product: &'static Product) -> impl IntoView {
             background-size: cover;
         }
     };
-    view! { class=class, <div data-picture=product.id></div> }
+    view! { class=class, <div data-picture=id></div> }
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::products::PRODUCTS;
-
     #[test]
     fn every_product_has_a_drawing() {
-        for product in PRODUCTS {
+        for product in shop::STOCK {
             let selector = format!(r#"[data-picture="{}"]"#, product.id);
             assert!(
                 include_str!("drawings.css").contains(&selector),

@@ -2,41 +2,34 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use leptos_inlay_registry::layout::assets_owner;
+use serde_json::Value;
 
-use crate::{layouts::LayoutFile, progress, settings::RegistryArgument};
+use crate::{change::ChangeArguments, layouts::LayoutFile};
 
-/// Store the layouts in a file, in place of any with the same names
+/// Store the layouts and access rules in a file, in place of any with the same names
 #[derive(clap::Args)]
 pub(crate) struct Apply {
-    /// A TOML file of layouts
+    /// A TOML file of layouts and access rules
     file: PathBuf,
     #[command(flatten)]
-    registry: RegistryArgument,
+    change: ChangeArguments,
 }
 
 impl Apply {
-    #[tokio::main(flavor = "current_thread")]
-    pub(crate) async fn run(self) -> Result<()> {
+    pub(crate) async fn run(self) -> Result<Value> {
         let file = LayoutFile::read(&self.file)?;
-        let registry = self.registry.open()?;
-        let revision = registry
-            .append(async |mut revision| -> Result<_> {
-                for blob in file.apply(&mut revision, &registry).await? {
-                    registry
-                        .upload_asset(&assets_owner(), &blob.file, &blob.bytes)
-                        .await?;
-                }
-                Ok(revision)
-            })
-            .await?;
-        progress::done(
-            "Applied",
-            format!(
-                "{}; live in revision {}",
-                self.file.display(),
-                revision.number
-            ),
-        );
-        Ok(())
+        let (registry, options) = self.change.open()?;
+        let name = self.file.file_name().unwrap_or_default().display();
+        let change = registry.change(options, async |lineup| -> Result<_> {
+            let (mut revision, blobs) = file.apply(&lineup)?;
+            revision.action = format!("apply {name}");
+            for blob in blobs.iter().filter(|_| !options.dry_run) {
+                registry
+                    .upload_asset(&assets_owner(), &blob.file, &blob.bytes)
+                    .await?;
+            }
+            Ok(revision)
+        });
+        Ok(self.change.report(&change.await?))
     }
 }

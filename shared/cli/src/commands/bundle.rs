@@ -25,14 +25,15 @@ impl Bundle {
     pub(crate) fn run(self) -> Result<()> {
         let package = Package::find(&self.folder)?;
         let compiled = compile(&package, Half::Shell)?;
-        let ((wasm, script), blobs) = cache::get_or_make(&package, &[&compiled.wasm], || {
-            let _step = Step::start("Binding", &package.name);
-            let bundle = bindgen::browser(&compiled.wasm)?;
-            Ok((
-                (bundle.wasm.file.clone(), bundle.script.file.clone()),
-                bundle.into_blobs(),
-            ))
-        })?;
+        let ((wasm, script), blobs) =
+            cache::get_or_make(&package, "shell", &[&compiled.wasm], || {
+                let _step = Step::start("Binding", &package.name);
+                let bundle = bindgen::browser(&compiled.wasm)?;
+                Ok((
+                    (bundle.wasm.file.clone(), bundle.script.file.clone()),
+                    bundle.into_blobs(),
+                ))
+            })?;
         for blob in blobs {
             let name = match &blob.file {
                 file if *file == wasm => "app.wasm",

@@ -1,13 +1,19 @@
-//! One module for each subcommand.
+//! The subcommands.
 
 mod apply;
 mod build;
 mod bundle;
+mod deploy;
+mod list;
 mod new;
+mod prune;
 mod publish;
 
 pub(crate) use apply::Apply;
 pub(crate) use build::Build;
 pub(crate) use bundle::Bundle;
+pub(crate) use deploy::{Canary, Promote, Retire, Rollback};
+pub(crate) use list::List;
 pub(crate) use new::New;
+pub(crate) use prune::Prune;
 pub(crate) use publish::Publish;

@@ -1,48 +1,94 @@
-use std::path::PathBuf;
+use std::collections::BTreeSet;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
+use leptos_inlay_registry::{Release, Revision, major};
+use serde_json::{Value, json};
 
+use super::build::Sources;
 use crate::{
-    package::Package,
+    change::ChangeArguments,
     progress::{self, Step},
     release,
-    settings::RegistryArgument,
 };
 
-/// Build remotes and make them live in a registry
+/// Build remotes and make them live, all or none
 #[derive(clap::Args)]
 pub(crate) struct Publish {
-    /// The folder of each remote's crate
-    #[arg(value_name = "DIR", default_value = ".")]
-    folders: Vec<PathBuf>,
     #[command(flatten)]
-    registry: RegistryArgument,
+    sources: Sources,
+    /// Give it to only this percentage of visitors, until `promote` or `rollback`
+    #[arg(long, value_name = "PERCENT", value_parser = super::deploy::percent)]
+    canary: Option<u8>,
+    /// Add the build's hash to its version, so that the crate's version need not change
+    #[arg(long)]
+    dev: bool,
+    #[command(flatten)]
+    change: ChangeArguments,
 }
 
 impl Publish {
-    #[tokio::main(flavor = "current_thread")]
-    pub(crate) async fn run(self) -> Result<()> {
-        let packages = Package::find_all(&self.folders)?;
-        let registry = match &packages[..] {
-            [only] => self.registry.or_that_of(&only.folder)?.open()?,
-            _ => self.registry.open()?,
-        };
+    pub(crate) async fn check(mut self) -> Result<Value> {
+        self.change.dry_run = true;
+        self.run().await
+    }
 
-        for package in packages {
-            let release = release::build(&package)?;
-            let name = release.manifest.name();
-            let step = Step::start("Publishing", name);
-            let revision = registry
-                .publish(&release)
-                .await
-                .with_context(|| format!("cannot publish `{name}`"))?;
-            drop(step);
-            let summary = release::summary(&release);
-            progress::done(
-                "Published",
-                format!("{summary}; live in revision {}", revision.number),
-            );
+    pub(crate) async fn run(mut self) -> Result<Value> {
+        let sources = self.sources.find()?;
+        if let [only] = &self.sources.folders[..] {
+            self.change.registry.or_that_of(only)?;
         }
-        Ok(())
+        let (registry, options) = self.change.open()?;
+
+        let (mut releases, mut names) = (Vec::new(), BTreeSet::new());
+        for source in sources {
+            let mut release = source.release()?;
+            let name = release.manifest.name().clone();
+            ensure!(
+                names.insert(name.clone()),
+                "`{name}` is named twice: publish one release of it at a time"
+            );
+            if self.dev {
+                release.mark_as_development();
+            }
+            progress::done("Built", release::summary(&release));
+            releases.push(release);
+        }
+        let step = Step::start(
+            if options.dry_run {
+                "Checking"
+            } else {
+                "Publishing"
+            },
+            Vec::from_iter(names.iter().map(|it| &**it)).join(", "),
+        );
+        let outcome = registry.publish(&releases, self.canary, options).await?;
+        drop(step);
+        releases
+            .iter()
+            .for_each(|release| note_other_majors(release, &outcome.revision));
+
+        let mut report = self.change.report(&outcome);
+        let each = |it: &Release| json!({ "name": it.manifest.name(), "version": it.manifest.version, "id": it.id() });
+        report["releases"] = releases.iter().map(each).collect();
+        Ok(report)
+    }
+}
+
+fn note_other_majors(release: &Release, revision: &Revision) {
+    let (name, own) = (release.manifest.name(), &release.manifest.version);
+    let live = revision
+        .remotes
+        .get(name)
+        .into_iter()
+        .flat_map(|it| &it.live);
+    for other in live
+        .map(|it| &it.version)
+        .filter(|it| major(it) != major(own))
+    {
+        let (older, newer) = (own.min(other), own.max(other));
+        progress::done(
+            "Serving",
+            format!("{name} {older} to the hosts that {newer} does not fit"),
+        );
     }
 }

@@ -1,4 +1,4 @@
-//! A file of layouts, as people write it.
+//! A file of layouts and access rules, as people write it.
 
 use std::collections::BTreeMap;
 
@@ -15,6 +15,23 @@ pub(super) struct Document {
     pub(super) remove: Vec<Spanned<Name>>,
     #[serde(default, rename = "layout")]
     pub(super) layouts: Vec<Layout>,
+    /// The stored access rules to take away.
+    #[serde(default)]
+    pub(super) remove_access: Vec<Spanned<Name>>,
+    #[serde(default)]
+    pub(super) access: Vec<Rule>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Rule {
+    pub(super) name: Spanned<Name>,
+    #[serde(default)]
+    pub(super) routes: Vec<Route>,
+    #[serde(default)]
+    pub(super) remotes: Vec<Name>,
+    #[serde(default)]
+    pub(super) roles: Vec<String>,
 }
 
 #[derive(Deserialize)]

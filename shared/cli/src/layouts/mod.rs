@@ -1,5 +1,6 @@
-//! Turns a file of layouts into a change of the registry, or into a mistake with its line.
+//! Turns a file of layouts and access rules into a change of the registry, or into a mistake with its line.
 
+mod access;
 mod file;
 mod links;
 mod props;
@@ -14,8 +15,8 @@ use std::{
 use anyhow::{Result, anyhow};
 use leptos_inlay_protocol::{Blob, ContractSpec, Name};
 use leptos_inlay_registry::{
-    Registry, Revision,
-    layout::{Area, Layout, Layouts, Placement},
+    Lineup, Revision,
+    layout::{Area, Layout, Layouts},
 };
 use toml::Spanned;
 
@@ -26,6 +27,9 @@ pub(crate) struct LayoutFile {
     text: String,
     document: file::Document,
 }
+
+/// The contract of each live major of each remote, the newest first.
+type Contracts<'a> = BTreeMap<Name, Vec<&'a ContractSpec>>;
 
 /// What is wrong, and at which byte of the file.
 struct Mistake(usize, String);
@@ -68,30 +72,38 @@ impl LayoutFile {
         })
     }
 
-    /// Changes the layouts of `revision`, and returns the files that they need.
-    pub(crate) async fn apply(
-        &self,
-        revision: &mut Revision,
-        registry: &Registry,
-    ) -> Result<Vec<Blob>> {
-        let mut contracts = BTreeMap::new();
-        for (name, id) in &revision.remotes {
-            contracts.insert(
+    /// The revision with this file's changes, and the files that its layouts need.
+    pub(crate) fn apply(&self, lineup: &Lineup) -> Result<(Revision, Vec<Blob>)> {
+        let mut revision = lineup.revision.clone();
+        let contracts = revision.remotes.keys().map(|name| {
+            let offered = lineup.offered(name, false).into_iter();
+            (
                 name.clone(),
-                registry.manifest(name, id).await?.description.contract,
-            );
-        }
-        self.change(&mut revision.layouts, &contracts)
-            .map_err(|mistake| located(&self.path, &self.text, mistake))
+                offered.map(|(_, it)| &it.description.contract).collect(),
+            )
+        });
+        let blobs = self.change(&mut revision.layouts, &contracts.collect());
+        let blobs =
+            blobs.and_then(|blobs| access::change(&mut revision, &self.document).map(|()| blobs));
+        Ok((
+            revision,
+            blobs.map_err(|mistake| located(&self.path, &self.text, mistake))?,
+        ))
     }
 
     fn change(
         &self,
         layouts: &mut Layouts,
-        contracts: &BTreeMap<Name, ContractSpec>,
+        contracts: &Contracts<'_>,
     ) -> Result<Vec<Blob>, Mistake> {
-        if self.document.layouts.is_empty() && self.document.remove.is_empty() {
-            let cause = "there is nothing to apply: add a `[[layout]]`, or `remove = [\"NAME\"]`";
+        let file::Document {
+            layouts: added,
+            remove,
+            access,
+            remove_access,
+        } = &self.document;
+        if added.len() + remove.len() + access.len() + remove_access.len() == 0 {
+            let cause = "there is nothing to apply: add a `[[layout]]` or an `[[access]]`, or `remove = [\"NAME\"]`";
             return Err(Mistake(0, cause.to_owned()));
         }
         let mut named = BTreeSet::new();
@@ -137,10 +149,7 @@ impl LayoutFile {
     }
 }
 
-fn areas(
-    layout: &file::Layout,
-    contracts: &BTreeMap<Name, ContractSpec>,
-) -> Result<Vec<Area>, Mistake> {
+fn areas(layout: &file::Layout, contracts: &Contracts<'_>) -> Result<Vec<Area>, Mistake> {
     let mut areas: Vec<Area> = Vec::new();
     for name in &layout.areas {
         if areas.iter().any(|area| area.name == *name.get_ref()) {
@@ -159,13 +168,18 @@ fn areas(
     remotes.sort_by_key(|remote| remote.rank);
     for remote in remotes {
         let name = &remote.name;
-        let contract = contracts.get(name.get_ref()).ok_or_else(|| {
-            let known = listed(contracts.keys());
-            mistake(
-                name,
-                format!("no remote `{name}` is published: publish it first, or use one of {known}"),
-            )
-        })?;
+        let (newest, older) = contracts
+            .get(name.get_ref())
+            .and_then(|all| all.split_first())
+            .ok_or_else(|| {
+                let known = listed(contracts.keys());
+                mistake(
+                    name,
+                    format!(
+                        "no remote `{name}` is published: publish it first, or use one of {known}"
+                    ),
+                )
+            })?;
         let area = areas
             .iter_mut()
             .find(|area| area.name == *remote.area.get_ref())
@@ -176,16 +190,14 @@ fn areas(
                     format!("this layout has no area `{area}`: its `areas` are {known}"),
                 )
             })?;
-        let (props, params) = props::check(remote, contract)?;
-        area.remotes.push(Placement {
-            name: name.get_ref().clone(),
-            props,
-            params,
-            role: remote.role,
-            load: remote.load,
-            fallback: remote.fallback.clone(),
-            loading: remote.loading.clone(),
-        });
+        let fitting = |mistake| {
+            older
+                .iter()
+                .find_map(|it| props::place(remote, it).ok())
+                .ok_or(mistake)
+        };
+        area.remotes
+            .push(props::place(remote, newest).or_else(fitting)?);
     }
     Ok(areas)
 }

@@ -2,19 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use boon::{Compiler, Schemas, SchemeUrlLoader, ValidationError};
 use leptos_inlay_protocol::ContractSpec;
-use leptos_inlay_registry::layout::{Param, Source};
+use leptos_inlay_registry::{
+    gate::props::{of_placement, takes_text},
+    layout::{Param, Placement, Source},
+};
 use serde_json::{Map, Value, json};
 
 use super::{Mistake, file::Remote, listed, mistake};
 
-type Checked = (Map<String, Value>, BTreeMap<String, Param>);
-
-pub(super) fn check(remote: &Remote, contract: &ContractSpec) -> Result<Checked, Mistake> {
+pub(super) fn place(remote: &Remote, contract: &ContractSpec) -> Result<Placement, Mistake> {
     let name = &remote.name;
     // The remote would pass over a prop that it does not know, but here it is surely a slip.
-    let known = |prop: &str| match contract.props["properties"].as_object() {
+    let known = |prop: &str| match contract.props.read["properties"].as_object() {
         Some(properties) if properties.contains_key(prop) => Ok(()),
         properties => Err(format!(
             "`{name}` has no prop `{prop}`: it has {}",
@@ -30,42 +30,50 @@ pub(super) fn check(remote: &Remote, contract: &ContractSpec) -> Result<Checked,
         props.insert(prop.clone(), json);
     }
 
-    let mut schema = contract.props.clone();
     let mut params = BTreeMap::new();
     for (prop, written) in &remote.params {
         known(prop).map_err(|cause| mistake(written, cause))?;
         let source = source(written.get_ref()).map_err(|cause| mistake(written, cause))?;
-        let is_text =
-            is_text(&contract.props, &contract.props["properties"][prop], 0).ok_or_else(|| {
-                mistake(
-                    written,
-                    format!(
-                        "field `{prop}` cannot come from a URL: only text, numbers and booleans can"
-                    ),
-                )
-            })?;
-        // A query may lack its parameter, but a path that matches has all of its own.
-        if let (Source::Path | Source::Route(_), Some(Value::Array(required))) =
-            (&source, schema.get_mut("required"))
-        {
-            required.retain(|field| field != prop);
-        }
+        let is_text = takes_text(contract, prop).ok_or_else(|| {
+            mistake(
+                written,
+                format!(
+                    "field `{prop}` cannot come from a URL: only text, numbers and booleans can"
+                ),
+            )
+        })?;
         params.insert(prop.clone(), Param { source, is_text });
     }
 
-    validate(schema, &Value::Object(props.clone())).map_err(|(path, cause)| {
-        let field = if path.is_empty() {
-            String::new()
-        } else {
-            format!("field `{path}`: ")
-        };
-        let cause = format!("these props break the contract of `{name}`: {field}{cause}");
-        match remote.props.get(path.split('.').next().unwrap_or_default()) {
+    let placement = Placement {
+        name: name.get_ref().clone(),
+        props,
+        params,
+        role: remote.role,
+        load: remote.load,
+        fallback: remote.fallback.clone(),
+        loading: remote.loading.clone(),
+    };
+    let Some(unfit) = of_placement(&placement, contract).into_iter().next() else {
+        return Ok(placement);
+    };
+    let field = match &*unfit.field {
+        "" => String::new(),
+        path => format!("field `{path}`: "),
+    };
+    let cause = format!(
+        "these props break the contract of `{name}`: {field}{}",
+        unfit.cause
+    );
+    Err(
+        match remote
+            .props
+            .get(unfit.field.split('.').next().unwrap_or_default())
+        {
             Some(value) => mistake(value, cause),
             None => mistake(name, cause),
-        }
-    })?;
-    Ok((props, params))
+        },
+    )
 }
 
 fn source(written: &str) -> Result<Source, String> {
@@ -77,32 +85,6 @@ fn source(written: &str) -> Result<Source, String> {
             r#"{written:?} is no part of a URL: write "path", "path.NAME" or "query.NAME""#
         )),
     }
-}
-
-/// Whether `schema` takes text rather than a number or a boolean, if it takes any of them.
-fn is_text(root: &Value, schema: &Value, depth: u8) -> Option<bool> {
-    let has = |name: &str| {
-        schema["type"] == name
-            || schema["type"]
-                .as_array()
-                .is_some_and(|types| types.contains(&json!(name)))
-    };
-    if has("string") || ["integer", "number", "boolean"].into_iter().any(has) {
-        return Some(has("string"));
-    }
-    let referred = schema["$ref"]
-        .as_str()
-        .and_then(|to| root.pointer(to.strip_prefix('#')?));
-    let choices = ["anyOf", "oneOf"]
-        .into_iter()
-        .filter_map(|key| schema[key].as_array())
-        .flatten();
-    // A type may refer to itself.
-    referred
-        .into_iter()
-        .chain(choices)
-        .filter(|_| depth < 8)
-        .find_map(|inner| is_text(root, inner, depth + 1))
 }
 
 fn to_json(value: &toml::Value) -> Result<Value, &'static str> {
@@ -121,36 +103,4 @@ fn to_json(value: &toml::Value) -> Result<Value, &'static str> {
                 .collect::<Result<_, &str>>()?,
         ),
     })
-}
-
-/// Gives the path of the field that does not fit, and why.
-fn validate(schema: Value, props: &Value) -> Result<(), (String, String)> {
-    const URL: &str = "inlay:contract";
-    let (mut compiler, mut schemas) = (Compiler::new(), Schemas::new());
-    // With no loader, a `$ref` cannot read a file.
-    compiler.use_loader(Box::new(SchemeUrlLoader::new()));
-    let unreadable = |error| (String::new(), format!("its schema cannot be read: {error}"));
-    compiler.add_resource(URL, schema).map_err(unreadable)?;
-    let index = compiler.compile(URL, &mut schemas).map_err(unreadable)?;
-    schemas.validate(props, index).map_err(|error| {
-        let leaves = leaves(&error);
-        let place = |leaf: &ValidationError| leaf.instance_location.to_string();
-        let path = leaves.first().map(|leaf| place(leaf)).unwrap_or_default();
-        let causes = leaves
-            .iter()
-            .filter(|leaf| place(leaf) == path)
-            .map(|leaf| leaf.kind.to_string());
-        (
-            path.trim_start_matches('/').replace('/', "."),
-            causes.collect::<Vec<_>>().join(", or "),
-        )
-    })
-}
-
-fn leaves<'e, 's, 'v>(error: &'e ValidationError<'s, 'v>) -> Vec<&'e ValidationError<'s, 'v>> {
-    if error.causes.is_empty() {
-        vec![error]
-    } else {
-        error.causes.iter().flat_map(leaves).collect()
-    }
 }

@@ -50,9 +50,14 @@ pub(crate) fn create(
     let port = ports::choose(name, &folder, workspace)?;
     values.set("port", port);
     values.set("reload-port", port + 1);
-    let own_registry = root.join(".inlay/registry");
-    let way = relative(&folder, registry.as_ref().unwrap_or(&own_registry));
-    values.set("registry", Value::from(with_slashes(&way)?));
+    let location = registry
+        .clone()
+        .unwrap_or_else(|| root.join(".inlay/registry").into());
+    let written = match location.folder() {
+        Some(registry) => with_slashes(&relative(&folder, registry))?,
+        None => location.identity(),
+    };
+    values.set("registry", Value::from(written));
     let source = choose_source(source, workspace)?;
     for package in kind.inlay_crates() {
         values.set(package, source.dependency(package)?);

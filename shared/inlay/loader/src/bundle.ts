@@ -1,7 +1,7 @@
 /** Downloads a release's code and stylesheet, once for all its slots. */
 
 import type { Callback, Link } from "./link.ts";
-import type { Release, Resource } from "./page.ts";
+import { atShell, type Release, type Resource } from "./page.ts";
 
 /** The slot that a remote is being mounted in. `inlay/src/browser/loader.rs` has the other side. */
 export interface Host {
@@ -15,12 +15,13 @@ export interface Host {
 }
 
 interface Glue {
-  default(options: { module_or_path: Promise<Response> }): Promise<unknown>;
+  default(options: { module_or_path: Promise<Response> | null }): Promise<unknown>;
   mount(host: Host, bundle: Bundle): void;
 }
 
 const bundles = new Map<string, Promise<Bundle>>();
 const attempts = new Map<string, number>();
+const mapped = new Set<string>();
 
 /** A running instance of a release. After a panic it is never called again. */
 export class Bundle {
@@ -29,7 +30,8 @@ export class Bundle {
   broken = false;
 
   constructor(
-    private readonly key: string,
+    /** The URL that its server functions are under, which is also what tells releases apart. */
+    readonly calls: string,
     private readonly glue: Glue,
   ) {}
 
@@ -40,36 +42,59 @@ export class Bundle {
   panic(message: string): void {
     if (this.broken) return;
     this.broken = true;
-    bundles.delete(this.key);
+    bundles.delete(this.calls);
     for (const fail of [...this.slots]) fail(message);
   }
 }
 
 export function bundleOf(release: Release): Promise<Bundle> {
-  const key = release.wasm.url;
-  const found = bundles.get(key) ?? download(release);
+  const key = atShell(release.calls);
+  const found = bundles.get(key) ?? download(release, key);
   bundles.set(key, found);
   found.catch(() => bundles.delete(key));
   return found;
 }
 
-async function download({ script, wasm, sheet }: Release): Promise<Bundle> {
+async function download(
+  { script, wasm, sheet, modules = [] }: Release,
+  calls: string,
+): Promise<Bundle> {
   // A module that has failed or panicked stays so under its URL, so each attempt gets its own.
-  const attempt = attempts.get(wasm.url) ?? 0;
-  attempts.set(wasm.url, attempt + 1);
+  // So does each release: two may have the same glue, and an instance of it holds one bundle.
+  const attempt = attempts.get(script.url) ?? 0;
+  attempts.set(script.url, attempt + 1);
   const url = absolute(script) + (attempt ? `?attempt=${attempt}` : "");
+  for (const module of modules)
+    addToImportMap(module.url === script.url ? url : absolute(module), module);
 
-  const bytes = fetch(absolute(wasm), { integrity: wasm.integrity }).catch(() =>
-    Promise.reject(unusable(wasm)),
-  );
+  const bytes =
+    wasm &&
+    fetch(absolute(wasm), { integrity: wasm.integrity }).catch(() =>
+      Promise.reject(unusable(wasm)),
+    );
   // `import()` takes no integrity, but it uses the module that the link has checked.
-  const code = link("modulepreload", { ...script, url }).then((): Promise<Glue> => import(url));
+  const code = link("modulepreload", { ...script, url }).then(
+    (): Promise<Glue> => import(/* webpackIgnore: true */ /* @vite-ignore */ url),
+  );
   const [glue] = await Promise.all([code, bytes, sheet && stylesheet(sheet)]);
   await glue.default({ module_or_path: bytes });
-  return new Bundle(wasm.url, glue);
+  return new Bundle(calls, glue);
 }
 
-async function stylesheet(sheet: Resource): Promise<void> {
+function addToImportMap(url: string, module: NonNullable<Release["modules"]>[number]): void {
+  if (mapped.has(url)) return;
+  mapped.add(url);
+  const imports = Object.entries(module.imports).map(([name, to]) => [name, atShell(to)]);
+  const text = JSON.stringify({
+    scopes: { [url]: Object.fromEntries(imports) },
+    integrity: { [url]: module.integrity },
+  });
+  document.head.append(
+    Object.assign(document.createElement("script"), { type: "importmap", text }),
+  );
+}
+
+export async function stylesheet(sheet: Resource): Promise<void> {
   const url = absolute(sheet);
   if (![...document.styleSheets].some(({ href }) => href === url)) await link("stylesheet", sheet);
 }
@@ -95,6 +120,6 @@ function link(rel: string, resource: Resource): Promise<unknown> {
   });
 }
 
-const absolute = ({ url }: Resource): string => new URL(url, import.meta.url).href;
+const absolute = ({ url }: Resource): string => atShell(url);
 
 const unusable = ({ url }: Resource): string => `${url} did not arrive, or does not match its hash`;

@@ -1,12 +1,16 @@
 /** The loader: the one script that owns what a page's bundles share. */
 
 import { Arrival } from "./arrival.ts";
+import { stylesheet } from "./bundle.ts";
 import { broadcast, type Callback, Link, type Subscription } from "./link.ts";
 import { navigate, ownNavigation, refresh } from "./navigation.ts";
-import { absorb, page } from "./page.ts";
+import { absorb, call, page, session } from "./page.ts";
 import { followPrefs } from "./prefs.ts";
+import { report } from "./report.ts";
+import { reloadSlices } from "./slice.ts";
 import { Slot } from "./slot.ts";
 import { get, set, subscribe } from "./store.ts";
+import { followUser } from "./user.ts";
 
 const inlay = {
   store: { get, set, subscribe },
@@ -14,7 +18,13 @@ const inlay = {
   /** For bundles, not for scripts. */
   _bridge: {
     shell: new Link(undefined, page.store ?? {}, () => true),
+    base: page.base ?? "",
     broadcast,
+    /** What `fetch` means in a release's glue. A server function may have written cookie slices. */
+    fetch: (request: Request, init?: RequestInit): Promise<Response> =>
+      request.url?.includes("/_inlay/calls/")
+        ? call(request).finally(reloadSlices)
+        : fetch(request, init),
     attach: (
       slot: Slot,
       onEvent?: Callback,
@@ -30,6 +40,10 @@ const inlay = {
 
 if (!customElements.get("inlay-remote")) {
   Object.assign(globalThis, { inlay });
+  followUser();
+  // No shell has sent this page, so it lacks the theme.
+  if (!page.pin) stylesheet({ url: "theme.css", integrity: "" }).catch(report);
+  if (page.guarded) session().then((it) => it.guardRoutes());
   absorb(page);
   // The shell's own words are in the server's HTML, so a new language needs the page again.
   followPrefs(() => setTimeout(refresh));

@@ -3,7 +3,7 @@
  * taken over, and keeps history, scroll and focus as on any site. Without it, pages simply load.
  */
 
-import { parse } from "./json.ts";
+import { equal, type Json, parse } from "./json.ts";
 import { morph } from "./morph.ts";
 import { absorb, type PageData, page } from "./page.ts";
 import { reloadSlices } from "./slice.ts";
@@ -108,8 +108,8 @@ class Visit extends AbortController {
     const response = await fetch(this.url, { headers: { accept: PAGE_TYPE }, signal: this.signal });
     if (response.headers.get("content-type") !== PAGE_TYPE) return;
     const next = parse<NextPage>(await response.text());
-    // Other code must not mix with this page's, so a new revision or a new shell means a load.
-    if (next.page.revision !== page.revision || next.page.frame !== page.frame) return;
+    // Other code must not mix with this page's, so a new revision, shell or user means a load.
+    if (!equal(identity(next.page), identity(page))) return;
     if (response.redirected) this.url = response.url + new URL(this.url).hash;
 
     // Unlike a template's, this fragment's scripts run when they are added.
@@ -125,6 +125,9 @@ class Visit extends AbortController {
     };
   }
 }
+
+const identity = ({ pin, frame, session }: Partial<PageData>): Json =>
+  [pin, frame, session] as unknown as Json;
 
 const inHead = (tag: Element): Element | undefined =>
   [...document.head.children].find((each) => each.isEqualNode(tag));

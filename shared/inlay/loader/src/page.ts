@@ -14,8 +14,14 @@ export interface Release {
   name: string;
   version: string;
   scope: string;
+  /** Whether a newer major is served beside it. */
+  superseded?: boolean;
+  /** The URL that its server functions are under. */
+  calls: string;
   script: Resource;
-  wasm: Resource;
+  wasm: Resource | null;
+  /** What the import map must know of before `script` is imported. */
+  modules?: (Resource & { imports: Record<string, string> })[];
   sheet: Resource | null;
   slices: [Declaration, JsonObject][];
 }
@@ -24,10 +30,24 @@ export interface Release {
 export interface Shared {
   releases: Release[];
   store: Snapshot;
+  pin: Pin;
+}
+
+/** What decides which releases the page gets. */
+interface Pin {
+  revision: number;
+  canaries: string[];
+  /** The versions that a host gets in place of the newest, by its `name@version`. */
+  older: Record<string, Record<string, string>>;
 }
 
 export interface PageData extends Shared {
-  revision: number;
+  /** The path that the site is under. */
+  base: string;
+  /** Changes with the user, and is empty for a stranger. */
+  session?: string;
+  /** Whether the shell's own router may lead to a page that is not for this visitor. */
+  guarded?: boolean;
   /** Changes with the shell's own `<head>`. Absent if the loader is to leave navigation alone. */
   frame?: string;
 }
@@ -37,30 +57,61 @@ const block = document.getElementById("inlay-page")?.textContent;
 
 export const page: Partial<PageData> = block ? parse<PageData>(block) : {};
 
-export function absorb({ releases: known = [], store = {} }: Partial<Shared>): void {
+/** An address at the shell, relative to `/_inlay/`. */
+export const atShell = (url: string): string => new URL(url, import.meta.url).href;
+
+/** The part of the loader that few pages need. */
+export const session = (): Promise<typeof import("./session.ts")> =>
+  import(/* webpackIgnore: true */ /* @vite-ignore */ atShell("session.js"));
+
+export function absorb({ releases: known = [], store = {}, pin }: Partial<Shared>): void {
+  if (pin) page.pin ??= pin;
   for (const [key, { value, version }] of Object.entries(store)) slice(key).serve(value, version);
   for (const release of known) {
-    releases.set(release.name, Promise.resolve(release));
+    for (const version of [release.version, release.superseded ? release.version : ""])
+      releases.set(`${release.name}@${version}`, Promise.resolve(release));
     for (const [declaration, defaults] of release.slices) {
       slice(keyOf(declaration, release.name)).declare(declaration, defaults);
     }
   }
 }
 
-/** The release of a remote in this page's revision. */
-export function releaseOf(name: string): Promise<Release> {
-  const found = releases.get(name) ?? lookUp(name);
-  releases.set(name, found);
-  found.catch(() => releases.delete(name));
+/** The release of a remote in this page's revision: of the major of `version`, or else the newest. */
+export function releaseOf(name: string, version: string): Promise<Release> {
+  const key = `${name}@${version}`;
+  const found = releases.get(key) ?? lookUp(name, version);
+  releases.set(key, found);
+  found.catch(() => releases.delete(key));
   return found;
 }
 
-async function lookUp(name: string): Promise<Release> {
-  const url = new URL(`remotes/${encodeURIComponent(name)}`, import.meta.url);
-  if (page.revision !== undefined) url.search = `revision=${page.revision}`;
-  const response = await fetch(url);
-  if (!response.ok) throw await response.text();
-  const release = parse<Release>(await response.text());
-  absorb({ releases: [release] });
-  return release;
+/** On a page that no shell has sent, the first answer sets the revision, so the others wait for it. */
+let first: Promise<unknown> | undefined;
+
+export function lookUp(name: string, version: string): Promise<Release> {
+  const ask = async (): Promise<Release> => {
+    const { revision = "", canaries = "" } = page.pin ?? {};
+    const query = new URLSearchParams({
+      version,
+      revision: `${revision}`,
+      canaries: `${canaries}`,
+    });
+    const response = await call(atShell(`remotes/${encodeURIComponent(name)}?${query}`));
+    const text = await response.text();
+    if (!response.ok) throw text;
+    const found = parse<Shared>(text);
+    absorb(found);
+    return found.releases[0] as Release;
+  };
+  const answer = first ? first.then(ask, ask) : ask();
+  if (!page.pin) first = answer;
+  return answer;
+}
+
+/** Asks the shell, which may say that this page must be loaded anew, or its user sign in. */
+export async function call(request: Request | string): Promise<Response> {
+  const response = await fetch(request, { credentials: "include" });
+  const next = response.headers.get("inlay-recover");
+  if (next) (await session()).leave(next, response.url);
+  return response;
 }

@@ -6,9 +6,9 @@
  */
 
 import { type Bundle, bundleOf } from "./bundle.ts";
-import { type Json, parse, stringify } from "./json.ts";
+import { type Json, member, parse, stringify } from "./json.ts";
 import { type Callback, Link, type Subscription } from "./link.ts";
-import { absorb, page, releaseOf, type Shared } from "./page.ts";
+import { absorb, lookUp, page, type Release, releaseOf, type Shared } from "./page.ts";
 import { refusal, report } from "./report.ts";
 import type { Snapshot } from "./slice.ts";
 import { holdClicks, whenDue } from "./trigger.ts";
@@ -35,7 +35,7 @@ interface Served {
 const EARLY_EVENT_LIMIT = 100;
 
 export class Slot extends HTMLElement {
-  static observedAttributes = ["name", "props", "data-error"];
+  static observedAttributes = ["name", "major", "props", "data-error"];
 
   /** Why it last failed. */
   error: string | undefined;
@@ -139,7 +139,7 @@ export class Slot extends HTMLElement {
   }
 
   #takeChanges(): void {
-    const isRenamed = this.#changed.has("name");
+    const isRenamed = this.#changed.has("name") || this.#changed.has("major");
     this.#changed.clear();
     if (isRenamed) this.removeAttribute("version");
     if (isRenamed || this.getAttribute("state") === "failed" || this.dataset.error) this.restart();
@@ -158,6 +158,7 @@ export class Slot extends HTMLElement {
     const due = this.#wasDue || whenDue(this, signal);
     const replayClicks = served && holdClicks(this, signal);
     let phase = "loading";
+    let release: Release | undefined;
     try {
       // Never at once: the host that adds a slot may not have finished with it.
       await due;
@@ -166,7 +167,7 @@ export class Slot extends HTMLElement {
       if (this.dataset.error) throw `wrong props: ${this.dataset.error}`;
       this.#enter("loading");
       const started = performance.now();
-      const release = await releaseOf(this.getAttribute("name") ?? "");
+      release = await releaseOf(this.#name, this.#version(served));
       let bundle = await bundleOf(release);
       // Another of its slots may have broken it in the meantime.
       while (bundle.broken && !signal.aborted) bundle = await bundleOf(release);
@@ -182,8 +183,23 @@ export class Slot extends HTMLElement {
       this.#enter("mounted");
       replayClicks?.();
     } catch (cause) {
-      if (!signal.aborted) this.#fail(phase, String(cause));
+      if (signal.aborted) return;
+      this.#fail(phase, String(cause));
+      // If its files were pruned, the answer has the page loaded anew.
+      if (release && phase === "loading") lookUp(release.name, release.version).catch(() => {});
     }
+  }
+
+  /** The build that made its HTML, else the major that it asks for, else the one that fits its host. */
+  #version(served?: Served): string {
+    const host = this.parentElement?.closest<Slot>("inlay-remote");
+    const older = page.pin?.older[host ? `${host.#name}@${host.getAttribute("version")}` : ""];
+    const own = this.getAttribute(served ? "version" : "major");
+    return own ?? (member(older, this.#name) as string | undefined) ?? "";
+  }
+
+  get #name(): string {
+    return this.getAttribute("name") ?? "";
   }
 
   #mount(bundle: Bundle, name: string, served: Served | undefined, signal: AbortSignal): void {
@@ -251,6 +267,6 @@ export class Slot extends HTMLElement {
   }
 
   get #label(): string {
-    return `\`${this.getAttribute("name")}\` ${this.getAttribute("version") ?? ""}`.trim();
+    return `\`${this.#name}\` ${this.getAttribute("version") ?? ""}`.trim();
   }
 }

@@ -29,6 +29,8 @@ extern "C" {
     pub(super) type Bridge;
     #[wasm_bindgen(method, getter)]
     pub(super) fn shell(this: &Bridge) -> Link;
+    #[wasm_bindgen(method, getter)]
+    pub(super) fn base(this: &Bridge) -> String;
     #[wasm_bindgen(method)]
     pub(super) fn broadcast(this: &Bridge, name: &str, json: &str);
     #[wasm_bindgen(method)]
@@ -87,6 +89,8 @@ extern "C" {
 
     /// The loader's record of this bundle.
     pub type Bundle;
+    #[wasm_bindgen(method, getter)]
+    pub(super) fn calls(this: &Bundle) -> String;
     #[wasm_bindgen(method)]
     pub(super) fn panic(this: &Bundle, message: &str);
 }

@@ -41,6 +41,12 @@ pub fn navigate(url: &str) {
     }
 }
 
+pub(crate) fn base() -> String {
+    loader::inlay()
+        .map(|inlay| inlay.bridge().base())
+        .unwrap_or_default()
+}
+
 pub(crate) fn broadcast(name: &str, json: &str) {
     if let Some(inlay) = loader::inlay() {
         inlay.bridge().broadcast(name, json);

@@ -15,6 +15,8 @@ use leptos::{
     error::{Error, ErrorId},
     logging::error,
     prelude::*,
+    server::ServerActionError,
+    server_fn::{client, redirect},
 };
 use send_wrapper::SendWrapper;
 
@@ -62,6 +64,10 @@ pub fn mount<P: RemoteProps, V: IntoView + 'static>(
 /// A reactive root of the mount's own, which shares nothing with the bundle's other mounts.
 fn root(host: &Host, bundle: Bundle) -> Owner {
     let _ = any_spawner::Executor::init_wasm_bindgen();
+    if client::get_server_url().is_empty() {
+        let _ = client::try_set_server_url(bundle.calls().leak());
+        let _ = redirect::set_redirect_hook(super::navigate);
+    }
     let bundle = SendWrapper::new(bundle);
     std::panic::set_hook(Box::new(move |panic| bundle.panic(&panic.to_string())));
 
@@ -71,8 +77,16 @@ fn root(host: &Host, bundle: Bundle) -> Owner {
         served,
         next_id: 0.into(),
     };
+    let failed_form = context
+        .table("failed_form")
+        .and_then(|pair| json::from_str::<Vec<String>>(pair).ok());
     let owner = Owner::new_root(Some(Arc::new(context)));
-    owner.with(|| provide_context(RemoteLink(SendWrapper::new(host.link()))));
+    owner.with(|| {
+        provide_context(RemoteLink(SendWrapper::new(host.link())));
+        if let Some([path, error]) = failed_form.as_deref() {
+            provide_context(ServerActionError::new(path, error));
+        }
+    });
     // `new_root` made it current, and event handlers of other mounts must not inherit it.
     owner.clone().unset();
     owner

@@ -30,6 +30,7 @@ pub(crate) fn slot(options: SlotOptions) -> impl IntoView {
 
     custom("inlay-remote")
         .attr("name", move || target.read().name.clone())
+        .attr("major", move || target.read().version.clone())
         .attr("props", move || target.read().props.clone().ok())
         .attr("data-error", move || target.read().props.clone().err())
         .attr("load", load.attribute())

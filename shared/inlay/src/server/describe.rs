@@ -1,7 +1,7 @@
-use leptos_inlay_protocol::{ContractSpec, Description, Json, PROTOCOL, SliceSpec};
+use leptos_inlay_protocol::{ContractSpec, Description, Json, PROTOCOL, Schema, SliceSpec};
 use schemars::{JsonSchema, generate::SchemaSettings};
 use serde::Serialize;
-use serde_json::{Value, value::RawValue};
+use serde_json::value::RawValue;
 
 use crate::{Contract, Slice, json};
 
@@ -29,6 +29,18 @@ impl Linked {
 
 /// Describes the remote that implements `C`, with every other contract and slice that it links.
 pub fn describe<C: Contract>() -> Result<Description, String> {
+    let (mut consumes, slices) = linked()?;
+    consumes.retain(|spec| *spec.name != *C::NAME);
+    Ok(Description {
+        protocol: PROTOCOL,
+        contract: contract::<C>()?,
+        consumes,
+        slices,
+    })
+}
+
+/// Every contract and slice that this program links.
+pub fn linked() -> Result<(Vec<ContractSpec>, Vec<SliceSpec>), String> {
     let (mut consumes, mut slices) = (Vec::new(), Vec::new());
     for linked in inventory::iter::<Linked> {
         match linked {
@@ -36,16 +48,10 @@ pub fn describe<C: Contract>() -> Result<Description, String> {
             Linked::Slice(spec) => slices.push(spec()?),
         }
     }
-    consumes.retain(|spec| *spec.name != *C::NAME);
     // The linker's order is arbitrary, and the same source should give the same release.
     consumes.sort_by(|a, b| (&a.name, &a.version).cmp(&(&b.name, &b.version)));
     slices.sort_by_key(|spec| spec.declaration.mark());
-    Ok(Description {
-        protocol: PROTOCOL,
-        contract: contract::<C>()?,
-        consumes,
-        slices,
-    })
+    Ok((consumes, slices))
 }
 
 fn contract<C: Contract>() -> Result<ContractSpec, String> {
@@ -66,11 +72,17 @@ fn slice<S: Slice>() -> Result<SliceSpec, String> {
     })
 }
 
-fn schema<T: JsonSchema>() -> Value {
-    SchemaSettings::draft2020_12()
-        .into_generator()
-        .into_root_schema_for::<T>()
-        .to_value()
+fn schema<T: JsonSchema>() -> Schema {
+    let of = |settings: SchemaSettings| {
+        settings
+            .into_generator()
+            .into_root_schema_for::<T>()
+            .to_value()
+    };
+    Schema {
+        written: of(SchemaSettings::draft2020_12().for_serialize()),
+        read: of(SchemaSettings::draft2020_12().for_deserialize()),
+    }
 }
 
 fn default<T: Default + Serialize>(name: &str) -> Result<Json, String> {

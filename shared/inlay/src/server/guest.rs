@@ -1,6 +1,9 @@
 //! A remote in the sandbox: the guest's side of [`leptos_inlay_protocol::guest`].
 
-use std::{cell::RefCell, time::Duration};
+use std::{
+    cell::RefCell,
+    time::{Duration, SystemTime},
+};
 
 use any_spawner::{CustomExecutor, Executor, PinnedFuture, PinnedLocalFuture};
 use futures::{
@@ -9,9 +12,12 @@ use futures::{
     task::LocalSpawnExt,
 };
 use leptos::IntoView;
-use leptos_inlay_protocol::guest::{Answer, HostCall, Input, Output};
+use leptos_inlay_protocol::{
+    call::{Request, Response},
+    guest::{Answer, HostCall, Input, Output},
+};
 
-use super::{describe::describe, render::render};
+use super::render::answer;
 use crate::contract::RemoteProps;
 
 thread_local! {
@@ -30,8 +36,34 @@ struct Guest {
     done: Option<Output>,
 }
 
-/// Waits on the server, holding no thread. The time counts towards the render's deadline.
-pub async fn sleep(duration: Duration) {
+#[allow(unsafe_code, reason = "these are the module's imports")]
+mod import {
+    #[link(wasm_import_module = "inlay")]
+    unsafe extern "C" {
+        pub(super) safe fn panic(message: *const u8, length: usize);
+        pub(super) safe fn now() -> u64;
+        pub(super) fn random(bytes: *mut u8, length: usize);
+    }
+}
+
+pub(super) fn now() -> SystemTime {
+    SystemTime::UNIX_EPOCH + Duration::from_micros(import::now())
+}
+
+#[allow(unsafe_code, reason = "the host writes through a pointer")]
+pub(super) fn fill(bytes: &mut [u8]) {
+    // SAFETY: the host writes `length` bytes, and the slice has as many.
+    unsafe { import::random(bytes.as_mut_ptr(), bytes.len()) };
+}
+
+pub(super) async fn fetch(upstream: String, request: Request) -> Result<Response, String> {
+    match call(HostCall::Fetch(upstream, request)).await {
+        Answer::Fetched(response) => response,
+        Answer::Slept => Err("the host answered another call".to_owned()),
+    }
+}
+
+pub(super) async fn sleep(duration: Duration) {
     call(HostCall::Sleep(
         duration.as_millis().try_into().unwrap_or(u64::MAX),
     ))
@@ -62,24 +94,15 @@ pub fn poll<P: RemoteProps, V: IntoView + 'static>(component: fn(P) -> V) -> u64
     let spawner = POOL.with_borrow(LocalPool::spawner);
     let finish = |output| GUEST.with_borrow_mut(|guest| guest.done = Some(output));
     match GUEST.with_borrow(|guest| serde_json::from_slice(&guest.buffer)) {
-        Ok(Input::Describe) => {
-            finish(
-                describe::<P::Contract>()
-                    .map_or_else(Output::Refused, |found| Output::Described(found.into())),
-            );
-        }
-        Ok(Input::Render(request)) => Spawner(spawner).spawn_local(Box::pin(async move {
-            finish(match render(component, request).await {
-                Ok(reply) => Output::Rendered(reply),
-                Err(cause) => Output::WrongProps(cause.to_string()),
-            });
-        })),
         Ok(Input::Answer(id, answer)) => {
             let waiting = GUEST.with_borrow_mut(|guest| guest.waiting.get_mut(id as usize)?.take());
             if let Some(sender) = waiting {
                 let _ = sender.send(answer);
             }
         }
+        Ok(input) => Spawner(spawner).spawn_local(Box::pin(async move {
+            finish(answer(component, input).await);
+        })),
         Err(cause) => finish(Output::Refused(format!(
             "the host's input is not understood: {cause}"
         ))),
@@ -96,12 +119,8 @@ pub fn poll<P: RemoteProps, V: IntoView + 'static>(component: fn(P) -> V) -> u64
     })
 }
 
-#[allow(unsafe_code, reason = "these are the module's imports")]
+#[allow(unsafe_code, reason = "the linker provides the constructors")]
 fn start() -> LocalPool {
-    #[link(wasm_import_module = "inlay")]
-    unsafe extern "C" {
-        safe fn panic(message: *const u8, length: usize);
-    }
     unsafe extern "C" {
         fn __wasm_call_ctors();
     }
@@ -110,7 +129,7 @@ fn start() -> LocalPool {
     unsafe { __wasm_call_ctors() };
     std::panic::set_hook(Box::new(|info| {
         let message = info.to_string();
-        panic(message.as_ptr(), message.len());
+        import::panic(message.as_ptr(), message.len());
     }));
     let pool = LocalPool::new();
     let _ = Executor::init_local_custom_executor(Spawner(pool.spawner()));

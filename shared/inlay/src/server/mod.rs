@@ -1,14 +1,19 @@
 //! Inlay on the server: in a shell, in the sandbox, or in a test.
 
+pub mod api;
+mod call;
 mod describe;
-#[cfg(target_arch = "wasm32")]
-pub(crate) mod guest;
+#[cfg_attr(target_arch = "wasm32", path = "guest.rs")]
+#[cfg_attr(not(target_arch = "wasm32"), path = "native.rs")]
+mod host;
 mod page;
 mod render;
 mod slot;
 mod store;
 #[cfg(not(target_arch = "wasm32"))]
 pub mod testing;
+#[cfg(not(target_arch = "wasm32"))]
+pub mod upstream;
 
 pub(crate) use page::head;
 pub(crate) use slot::slot;
@@ -20,15 +25,27 @@ pub(crate) mod exports {
     pub use inventory;
 
     #[cfg(target_arch = "wasm32")]
-    pub use super::guest::{alloc, poll};
+    pub use super::host::{alloc, poll};
+    #[cfg(not(target_arch = "wasm32"))]
+    pub use super::upstream;
     pub use super::{
-        describe::{Linked, describe},
+        describe::{Linked, describe, linked},
         page::Page,
-        render::render,
+        render::answer,
     };
 
     /// The loader's script, built from `loader/src`.
+    #[cfg(not(target_arch = "wasm32"))]
     pub const LOADER: &str = include_str!("../../loader/dist/loader.js");
+    /// The part of it that few pages need, and so fetch as `session.js`.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub const SESSION: &str = include_str!("../../loader/dist/session.js");
+}
+
+pub(crate) fn base() -> String {
+    let page = leptos::prelude::use_context::<page::Page>();
+    page.map(|page| page.state().context.base.clone())
+        .unwrap_or_default()
 }
 
 /// Goes to another page, as a click on a link would. On the server it does nothing.

@@ -6,7 +6,7 @@ use std::{
 use leptos::prelude::*;
 use leptos_inlay_protocol::{
     Persist, SliceDeclaration,
-    render::{Head, SliceValue, Slot, Snapshot},
+    render::{Context, Head, SliceValue, Slot, Snapshot},
 };
 
 /// What one render gathers beside its HTML: the store, the head, and the slots to fill.
@@ -26,6 +26,9 @@ pub(super) struct State {
     pub(super) unsaved: BTreeSet<String>,
     pub(super) slots: Vec<Option<Slot>>,
     head: Head,
+    pub(super) context: Context,
+    /// Where a server function sends the browser.
+    pub(super) redirect: Option<String>,
 }
 
 impl State {
@@ -58,16 +61,18 @@ pub(super) fn empty(version: u32) -> SliceValue {
 
 impl Page {
     /// A shell's page. A slice that is kept in a cookie gets its fields from `cookies`, over `store`.
-    pub fn new(store: Snapshot, cookies: Snapshot) -> Self {
+    pub fn new(store: Snapshot, cookies: Snapshot, context: Context) -> Self {
         Self(Arc::new(Mutex::new(State {
+            context,
             store,
             cookies,
             ..State::default()
         })))
     }
 
-    pub(super) fn of_remote(remote: &'static str, store: Snapshot) -> Self {
+    pub(super) fn of_remote(remote: &'static str, store: Snapshot, context: Context) -> Self {
         Self(Arc::new(Mutex::new(State {
+            context,
             remote: Some(remote),
             store,
             ..State::default()

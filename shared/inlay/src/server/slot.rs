@@ -31,9 +31,14 @@ pub(crate) fn slot(options: SlotOptions) -> impl IntoView {
     let props = bare.map(|target| move || target().props.ok());
     let index = page.map(|page| {
         move || {
-            let Target { name, props } = target();
+            let Target {
+                name,
+                version,
+                props,
+            } = target();
             let slot = Slot {
                 name,
+                version,
                 props,
                 fallback: static_html(fallback.as_ref()),
                 loading: static_html(loading.as_ref()),

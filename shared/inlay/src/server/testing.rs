@@ -18,8 +18,8 @@
 
 use leptos::IntoView;
 use leptos_inlay_protocol::{
-    SliceDeclaration,
-    render::{Reply, Request, SliceValue, Snapshot},
+    SliceDeclaration, User,
+    render::{Context, Reply, Request, SliceValue, Snapshot},
 };
 use serde::Serialize;
 use serde_json::value::RawValue;
@@ -32,6 +32,7 @@ pub struct Test<P: RemoteProps, V> {
     component: fn(P) -> V,
     props: P::Contract,
     store: Snapshot,
+    context: Context,
 }
 
 impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
@@ -41,6 +42,7 @@ impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
             component,
             props: Default::default(),
             store: Snapshot::new(),
+            context: Context::default(),
         }
     }
 
@@ -72,6 +74,22 @@ impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
         })
     }
 
+    /// Signs a user in. Their name is also their id.
+    pub fn user(mut self, name: &str, roles: &[&str]) -> Self {
+        let user = User::named(name, roles);
+        self.store.extend([User::slice(Some(&user))]);
+        self.context.user = Some(user);
+        self
+    }
+
+    /// Gives [`server::setting`](crate::server::setting) a value.
+    pub fn setting(mut self, key: &str, value: &str) -> Self {
+        self.context
+            .settings
+            .insert(key.to_owned(), value.to_owned());
+        self
+    }
+
     /// Renders the remote, and waits for its resources.
     ///
     /// # Panics
@@ -79,8 +97,8 @@ impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
     pub fn render(self) -> Rendered {
         let _ = any_spawner::Executor::init_futures_executor();
         let request = Request {
-            props: written(&self.props),
-            store: self.store,
+            context: self.context,
+            ..Request::new(written(&self.props), self.store)
         };
         let reply = futures::executor::block_on(super::render::render(self.component, request));
         Rendered(reply.unwrap_or_else(|cause| panic!("the remote refuses its own props: {cause}")))

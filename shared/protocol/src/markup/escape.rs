@@ -3,7 +3,7 @@ use std::fmt::{self, Display};
 use serde::Serialize;
 
 /// Text inside an element or an attribute.
-pub(super) struct Text<'a>(pub(super) &'a str);
+pub struct Text<'a>(pub &'a str);
 
 /// Text inside a single-quoted attribute. JSON is full of double quotes, which stay one byte each.
 pub(super) struct SingleQuoted<'a>(pub(super) &'a str);

@@ -1,4 +1,4 @@
-use std::{fmt::Write, sync::Arc};
+use std::{collections::BTreeMap, fmt::Write, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
@@ -33,30 +33,48 @@ pub struct BrowserRelease {
     pub version: String,
     /// See [`Manifest::scope`].
     pub scope: String,
-    /// The bundle's glue.
+    /// Whether a newer major is served beside it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub superseded: bool,
+    /// The URL that its server functions are under.
+    pub calls: String,
+    /// The module that the loader imports.
     pub script: Resource,
     /// The bundle.
-    pub wasm: Resource,
+    pub wasm: Option<Resource>,
+    /// The modules that the page's import map must know of before `script` is imported.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub modules: Vec<Module>,
     /// The stylesheet.
     pub sheet: Option<Resource>,
     /// The slices that it uses, with their defaults.
     pub slices: Vec<(SliceDeclaration, Json)>,
 }
 
+/// A JavaScript module, as an import map has it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Module {
+    /// Where it is.
+    #[serde(flatten)]
+    pub file: Resource,
+    /// The URL of each library that it imports by name.
+    pub imports: BTreeMap<String, String>,
+}
+
 impl BrowserRelease {
     /// The release of `manifest`, whose public files are under the URL `folder`.
-    pub fn new(manifest: &Manifest, folder: &str) -> Self {
-        let resource = |file: &File| Resource {
-            url: format!("{folder}/{}", file.name),
-            integrity: file.integrity.clone(),
-        };
+    pub fn new(manifest: &Manifest, folder: &str, calls: String) -> Self {
+        let resource = |file| Resource::new(folder, file);
         let slices = manifest.description.slices.iter();
         Self {
             name: manifest.name().clone(),
-            version: manifest.version.clone(),
+            version: manifest.version.to_string(),
             scope: manifest.scope.clone(),
             script: resource(&manifest.files.script),
-            wasm: resource(&manifest.files.wasm),
+            superseded: false,
+            calls,
+            wasm: manifest.files.wasm.as_ref().map(resource),
+            modules: Vec::new(),
             sheet: manifest.files.sheet.as_ref().map(resource),
             slices: slices
                 .map(|slice| (slice.declaration.clone(), slice.default.clone()))
@@ -73,17 +91,35 @@ impl BrowserRelease {
     }
 
     /// Starts its downloads before the loader has arrived to ask for them.
-    pub fn preload_tags(&self) -> String {
-        // Chromium warns of `integrity` on this kind of preload. The loader's `fetch` checks it.
-        let wasm = format!(
-            "<link rel=preload as=fetch href='{}' crossorigin>",
-            Text(&self.wasm.url)
-        );
-        self.script.link("rel=modulepreload") + &wasm
+    pub fn preload_tags(&self, nonce: &str) -> String {
+        let mut tags = String::new();
+        // A module that is parsed before the import map has its libraries fails for good.
+        if self.modules.iter().all(|module| module.imports.is_empty()) {
+            tags = self
+                .script
+                .link(&format!("rel=modulepreload nonce='{}'", Text(nonce)));
+        }
+        if let Some(wasm) = &self.wasm {
+            // Chromium warns of `integrity` on this kind of preload. The loader's `fetch` checks it.
+            let _ = write!(
+                tags,
+                "<link rel=preload as=fetch href='{}' crossorigin>",
+                Text(&wasm.url)
+            );
+        }
+        tags
     }
 }
 
 impl Resource {
+    /// A file under the URL `folder`.
+    pub fn new(folder: &str, file: &File) -> Self {
+        Self {
+            url: format!("{folder}/{}", file.name),
+            integrity: file.integrity.clone(),
+        }
+    }
+
     fn link(&self, relation: &str) -> String {
         let (url, integrity) = (Text(&self.url), Text(&self.integrity));
         format!("<link {relation} href='{url}' integrity='{integrity}' crossorigin>")
@@ -99,34 +135,65 @@ pub struct Shared {
     /// The values that they were rendered with.
     #[serde(skip_serializing_if = "Snapshot::is_empty")]
     pub store: Snapshot,
+    /// What the page is held to, unless it knows already.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pin: Option<Pin>,
+}
+
+/// What decides which releases a page gets, from its render to its last lazy mount.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Pin {
+    /// The revision that every remote on the page comes from.
+    pub revision: u64,
+    /// The remotes whose canary this visitor gets.
+    pub canaries: Vec<Name>,
+    /// For each host that does not get the newest major of a remote, the version that it gets.
+    /// A host is `NAME@VERSION`, and the shell is the empty text.
+    pub older: BTreeMap<String, BTreeMap<Name, String>>,
 }
 
 /// What the loader is told of a page.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct PageData {
-    /// The revision that every remote on the page comes from.
-    pub revision: u64,
     /// Changes with the shell's own `<head>`. `None` tells the loader to leave navigation alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frame: Option<String>,
+    /// See [`Context::base`](crate::render::Context::base).
+    pub base: String,
+    /// Changes with the user, and is empty for a stranger. `None` if there is no telling.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub session: Option<String>,
+    /// Whether the shell's own router may lead to a page that this visitor may not see.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub guarded: bool,
     /// The releases and the store.
     #[serde(flatten)]
     pub shared: Shared,
 }
 
 /// The page's data, and the loader at `url`.
-pub fn loader_tags(page: &PageData, url: &str) -> String {
-    let (page, url) = (json(page), Text(url));
-    // It runs once. The first tag lets it start while the page still streams; the second makes the
-    // shell's own modules wait for it.
+pub fn loader_tags(page: &PageData, url: &str, nonce: &str) -> String {
+    let page = json(page);
     format!(
-        "<script type=application/json id=inlay-page>{page}</script>\
-         <script type=module async src='{url}'></script><script type=module src='{url}'></script>"
+        "<script type=application/json id=inlay-page>{page}</script>{}",
+        loader_scripts(url, nonce)
     )
 }
 
+/// The loader at `url`, for a page that has no data of its own.
+pub fn loader_scripts(url: &str, nonce: &str) -> String {
+    let tag = format!(
+        "script type=module nonce='{}' src='{}'",
+        Text(nonce),
+        Text(url)
+    );
+    // It runs once. The first tag lets it start while the page still streams; the second makes the
+    // shell's own modules wait for it.
+    format!("<{tag} async></script><{tag}></script>")
+}
+
 /// The tags that belong to one page, marked so that the loader can drop them for the next.
-pub fn head_tags(head: &Head, sheets: &[String], scripts: &[String]) -> String {
+pub fn head_tags(head: &Head, sheets: &[String], scripts: &[String], nonce: &str) -> String {
     let mut tags = String::new();
     if let Some(title) = &head.title {
         let _ = write!(tags, "<title data-inlay>{}</title>", Text(title));
@@ -154,7 +221,8 @@ pub fn head_tags(head: &Head, sheets: &[String], scripts: &[String]) -> String {
     for url in scripts {
         let _ = write!(
             tags,
-            "<script data-inlay type=module src='{}'></script>",
+            "<script data-inlay type=module nonce='{}' src='{}'></script>",
+            Text(nonce),
             Text(url)
         );
     }

@@ -104,6 +104,9 @@ impl SlotMarkup<'_> {
             write!(f, " version=\"{}\"", Text(version))?;
             write!(f, " data-scope='{}'", Text(scope))?;
         }
+        if let Some(major) = &slot.version {
+            write!(f, " major='{}'", Text(major))?;
+        }
         write!(f, " state=\"{state}\"")?;
         match &slot.props {
             Ok(props) => write!(f, " props='{}'", SingleQuoted(props))?,

@@ -55,6 +55,20 @@ impl Route {
         (self.rest.is_some() || remaining.is_empty()).then_some(found)
     }
 
+    /// Whether it matches these decoded segments, in any case. An access rule errs on that side.
+    pub(crate) fn covers(&self, path: &[String]) -> bool {
+        let fits = path.len() == self.segments.len()
+            || (self.rest.is_some() && path.len() > self.segments.len());
+        fits && self
+            .segments
+            .iter()
+            .zip(path)
+            .all(|(own, given)| match own {
+                Segment::Literal(text) => text.to_lowercase() == given.to_lowercase(),
+                Segment::Parameter(_) => true,
+            })
+    }
+
     /// Whether `other` matches every path that this does. The narrower of two routes wins.
     pub fn is_within(&self, other: &Self) -> bool {
         let fits = match other.rest {

@@ -3,6 +3,7 @@
 //! The handler writes a placeholder for each remote. Here they are filled, so slots work under any
 //! leptos_axum handler, and a remote's HTML never passes through the shell's own resources.
 
+mod fragment;
 mod response;
 mod slots;
 
@@ -16,7 +17,14 @@ use axum::{
 };
 use leptos_inlay::__private::Page;
 
-use crate::{Navigation, Shell, layout::Links, site::Site, visitor};
+pub(crate) use self::fragment::fragment;
+use self::slots::{Composer, Medium};
+use crate::{
+    Navigation, Shell,
+    layout::Links,
+    site::View,
+    visitor::{self, Visitor},
+};
 
 /// What the loader asks for when it navigates.
 const PAGE_TYPE: &str = "application/vnd.inlay.page+json";
@@ -26,21 +34,27 @@ const PAGE_TYPE: &str = "application/vnd.inlay.page+json";
 pub(crate) struct Visit(Arc<VisitState>);
 
 struct VisitState {
+    shell: Arc<Shell>,
     page: Page,
-    site: Arc<Site>,
-    navigation: OnceLock<Navigation>,
+    view: View,
+    /// Who navigates, and the page's nonce.
+    document: OnceLock<(Navigation, String)>,
     layout: OnceLock<Links>,
 }
 
 impl Visit {
     /// Notes that the response is a page.
-    pub(crate) fn begin(&self, navigation: Navigation) -> Page {
-        let _ = self.0.navigation.set(navigation);
+    pub(crate) fn begin(&self, navigation: Navigation, nonce: String) -> Page {
+        let _ = self.0.document.set((navigation, nonce));
         self.0.page.clone()
     }
 
-    pub(crate) fn site(&self) -> &Site {
-        &self.0.site
+    pub(crate) fn view(&self) -> &View {
+        &self.0.view
+    }
+
+    pub(crate) fn urls(&self) -> &crate::urls::Urls {
+        &self.0.shell.urls
     }
 
     /// Notes that the page is a layout.
@@ -51,30 +65,50 @@ impl Visit {
 
 pub(crate) async fn compose(
     State(shell): State<Arc<Shell>>,
+    mut visitor: Visitor,
     mut request: Request,
     next: Next,
 ) -> Response {
-    let headers = request.headers();
-    let is_navigation = headers
-        .get(header::ACCEPT)
-        .is_some_and(|accept| accept == PAGE_TYPE);
-    let page = Page::new(
-        visitor::first_visit(headers, &shell.settings.languages),
-        visitor::saved_slices(headers),
-    );
+    let (headers, uri) = (request.headers(), request.uri().clone());
+    let medium = match headers.get(header::ACCEPT) {
+        Some(accept) if accept == PAGE_TYPE => Medium::Navigation,
+        _ => Medium::Page,
+    };
     let site = shell.site().await;
+    let new_id = site.has_canary().then(|| visitor.identify()).flatten();
+    let is_personal = site.has_canary() || visitor::has_slices(headers);
+    let page = visitor.page(headers, &shell.settings);
+    let view = site.view(visitor.id.as_deref());
     let visit = Visit(Arc::new(VisitState {
+        shell: shell.clone(),
         page: page.clone(),
-        site: site.clone(),
-        navigation: OnceLock::new(),
+        view: view.clone(),
+        document: OnceLock::new(),
         layout: OnceLock::new(),
     }));
     request.extensions_mut().insert(visit.clone());
 
-    let response = next.run(request).await;
-    let Some(&navigation) = visit.0.navigation.get() else {
+    let mut response = next.run(request).await;
+    let Some((navigation, nonce)) = visit.0.document.get() else {
         return response;
     };
-    let composer = slots::Composer::new(shell, site, page, is_navigation);
-    response::finish(composer, navigation, visit.0.layout.get(), response).await
+    if let Some(cookie) = new_id {
+        response.headers_mut().append(header::SET_COOKIE, cookie);
+    }
+    let composer = Composer::new(shell, view, page, visitor, medium, failed_form(&uri));
+    let document = response::Document {
+        uri: &uri,
+        navigation: *navigation,
+        nonce,
+        layout: visit.0.layout.get(),
+        is_personal,
+    };
+    response::finish(composer, &document, response).await
+}
+
+/// Leptos puts the error of a form that was posted without JavaScript in the page's query.
+fn failed_form(uri: &axum::http::Uri) -> Option<(String, String)> {
+    let query = form_urlencoded::parse(uri.query()?.as_bytes());
+    let last = |name| Some(query.filter(|(key, _)| key == name).last()?.1.into_owned());
+    last("__path").zip(last("__err"))
 }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use axum::{
     Json,
     body::{Body, BodyDataStream},
-    http::{HeaderValue, StatusCode, header, response::Parts},
+    http::{HeaderValue, StatusCode, Uri, header, response::Parts},
     response::{IntoResponse, Response},
 };
 use futures::{Stream, StreamExt, TryStreamExt, stream};
-use leptos_inlay::{Prefs, Slice};
+use leptos_inlay::{CurrentUser, Prefs, Slice};
 use leptos_inlay_protocol::{
     fingerprint,
     markup::{self, PageData, Shared, THEME_SCRIPT},
@@ -19,26 +19,36 @@ use serde::Serialize;
 
 use super::{
     PAGE_TYPE,
-    slots::{Composer, Filled, Place},
+    slots::{Composer, Filled, Medium, Place},
 };
-use crate::{Navigation, error::Failure, layout::Links, visitor};
+use crate::{Navigation, error::Failure, guard, layout::Links, visitor};
 
 /// Where `Document` leaves room for Inlay's tags.
 const HEAD_MARK: &str = "<inlay-head></inlay-head>";
 
+/// What is known of a page beside its slots.
+pub(super) struct Document<'a> {
+    pub(super) uri: &'a Uri,
+    pub(super) navigation: Navigation,
+    pub(super) nonce: &'a str,
+    pub(super) layout: Option<&'a Links>,
+    /// Whether it would differ for another stranger.
+    pub(super) is_personal: bool,
+}
+
 pub(super) async fn finish(
     composer: Arc<Composer>,
-    navigation: Navigation,
-    layout: Option<&Links>,
+    document: &Document<'_>,
     response: Response,
 ) -> Response {
+    let is_navigation = composer.medium == Medium::Navigation;
     let (mut parts, body) = response.into_parts();
     let mut chunks = body.into_data_stream();
     // The first chunk is all that the shell could write without waiting.
     let mut html = String::new();
     while let Some(Ok(chunk)) = chunks.next().await {
         html.push_str(&String::from_utf8_lossy(&chunk));
-        if !composer.is_navigation && html.contains(HEAD_MARK) {
+        if !is_navigation && html.contains(HEAD_MARK) {
             break;
         }
     }
@@ -49,15 +59,24 @@ pub(super) async fn finish(
             Place::default(),
         )
         .await;
-    let head = head(&composer, &filled, layout.is_some(), &mut parts);
+    if let Some(Failure::Denied(denial)) = filled.failure
+        && let Some(redirect) =
+            guard::to_sign_in(&composer.shell, denial, &document.uri.to_string())
+    {
+        return redirect;
+    }
+    let head = head(&composer, &filled, document.layout.is_some(), &mut parts);
+    set_headers(&composer, document, &mut parts);
     let Some((start, rest)) = filled.html.split_once(HEAD_MARK) else {
         return Response::from_parts(parts, filled.html.into());
     };
-    let (page, mut tags, preloads) = describe(&composer, navigation, rest);
-    let Links { sheets, scripts } = layout.unwrap_or(const { &Links::NONE });
-    tags += &markup::head_tags(&head, sheets, scripts);
+    let (page, mut tags, preloads) = describe(&composer, document, rest);
+    let Links { sheets, scripts } = document.layout.unwrap_or(const { &Links::NONE });
+    // A script that the loader adds is trusted as the loader is, and needs no nonce.
+    let nonce = if is_navigation { "" } else { document.nonce };
+    tags += &markup::head_tags(&head, sheets, scripts, nonce);
 
-    if composer.is_navigation {
+    if is_navigation {
         return match body_of(rest) {
             Some(body) => next_page(
                 parts,
@@ -74,11 +93,15 @@ pub(super) async fn finish(
     let theme = if composer.page.has_value(Prefs::NAME, "theme") {
         String::new()
     } else {
-        format!("<script>{THEME_SCRIPT}</script>")
+        format!("<script nonce='{nonce}'>{THEME_SCRIPT}</script>")
     };
-    let (sheet, loader) = (&assets.sheet, markup::loader_tags(&page, &assets.loader));
+    let (sheet, loader) = (
+        &assets.sheet,
+        markup::loader_tags(&page, &assets.loader, nonce),
+    );
     let development = composer.shell.development.as_ref();
-    let inspector = development.map(|it| it.tags(&composer.shell.settings, &composer.site));
+    let inspector =
+        development.map(|it| it.tags(&composer.shell.settings, &composer.view.site, nonce));
     let preloads = preloads + &inspector.unwrap_or_default();
     let first =
         format!("{start}{theme}<link rel=stylesheet href='{sheet}'>{tags}{loader}{preloads}{rest}");
@@ -88,7 +111,7 @@ pub(super) async fn finish(
     )
 }
 
-/// Sets the status and the headers, and returns the title and the meta tags.
+/// Sets the status, and returns the title and the meta tags.
 fn head(composer: &Composer, filled: &Filled, is_layout: bool, parts: &mut Parts) -> Head {
     let mut head = composer.page.head();
     if let Some(primary) = filled.head.clone() {
@@ -99,6 +122,7 @@ fn head(composer: &Composer, filled: &Filled, is_layout: bool, parts: &mut Parts
     match (&filled.failure, head.status) {
         // A layout's own props were checked when it was applied, so these came from the URL.
         (Some(Failure::WrongProps(_)), _) if is_layout => parts.status = StatusCode::NOT_FOUND,
+        (Some(Failure::Denied(_)), _) => parts.status = StatusCode::FORBIDDEN,
         (Some(_), _) => parts.status = StatusCode::BAD_GATEWAY,
         (None, Some(status @ (200 | 400..600))) => {
             parts.status = StatusCode::from_u16(status).unwrap_or(parts.status)
@@ -108,57 +132,96 @@ fn head(composer: &Composer, filled: &Filled, is_layout: bool, parts: &mut Parts
         }
         (None, None) => {}
     }
+    head
+}
 
+fn set_headers(composer: &Composer, document: &Document<'_>, parts: &mut Parts) {
     let headers = &mut parts.headers;
     headers.remove(header::CONTENT_LENGTH);
-    headers
-        .entry(header::CACHE_CONTROL)
-        .or_insert(HeaderValue::from_static("private, no-cache"));
+    let policy = format!(
+        "script-src 'nonce-{}' 'strict-dynamic' 'wasm-unsafe-eval'; object-src 'none'; base-uri 'none'; \
+         frame-ancestors 'self'",
+        document.nonce
+    );
+    if let Ok(policy) = HeaderValue::try_from(policy) {
+        headers
+            .entry(header::CONTENT_SECURITY_POLICY)
+            .or_insert(policy);
+    }
+    let unsaved = composer.page.unsaved();
+    if composer.visitor.user.is_some() {
+        // Nor may Back show it after they have signed out.
+        headers.insert(
+            header::CACHE_CONTROL,
+            HeaderValue::from_static("private, no-store"),
+        );
+    } else if document.is_personal
+        || !unsaved.is_empty()
+        || !headers.contains_key(header::CACHE_CONTROL)
+    {
+        headers.insert(
+            header::CACHE_CONTROL,
+            HeaderValue::from_static("private, no-cache"),
+        );
+    }
     headers.append(
         header::VARY,
         HeaderValue::from_static("accept, accept-language, cookie"),
     );
-    for cookie in composer
-        .page
-        .unsaved()
+    for cookie in unsaved
         .iter()
         .filter_map(|(key, slice)| visitor::set_cookie(key, slice))
     {
         headers.append(header::SET_COOKIE, cookie);
     }
-    head
 }
 
 /// The loader's data, the remotes' sheets, and the hints that start its downloads.
 fn describe(
     composer: &Composer,
-    navigation: Navigation,
+    document: &Document<'_>,
     after_mark: &str,
 ) -> (PageData, String, String) {
+    let Document {
+        navigation, nonce, ..
+    } = *document;
     let mut gathered = composer.gathered();
     let (mut tags, mut preloads, mut releases) = (String::new(), String::new(), Vec::new());
     for (remote, eager) in gathered.remotes.values() {
         tags += &remote.browser.sheet_tag();
-        preloads.extend(eager.then(|| remote.browser.preload_tags()));
+        preloads.extend(eager.then(|| remote.browser.preload_tags(nonce)));
         releases.push(remote.browser.clone());
     }
 
     let mut store = composer.page.snapshot();
-    store.retain(|key, _| navigation == Navigation::Shell || key == Prefs::NAME);
+    store.retain(|key, _| {
+        navigation == Navigation::Shell || [Prefs::NAME, CurrentUser::NAME].contains(&key.as_str())
+    });
     store.append(&mut gathered.store);
     let frame = (navigation == Navigation::Loader).then(|| {
-        let own_tags = after_mark.split("</head>").next().unwrap_or_default();
+        let own_tags = after_mark
+            .split("</head>")
+            .next()
+            .unwrap_or_default()
+            .replace(nonce, "");
         let assets = &composer.shell.assets;
         fingerprint(
-            [own_tags, &assets.sheet, &assets.loader]
+            [own_tags.as_str(), &assets.sheet, &assets.loader]
                 .concat()
                 .as_bytes(),
         )
     });
+    let (access, visitor) = (&composer.view.site.revision().access, &composer.visitor);
     let page = PageData {
-        revision: composer.site.revision.number,
         frame,
-        shared: Shared { releases, store },
+        base: composer.shell.settings.base_path.clone(),
+        session: visitor.session(),
+        guarded: navigation == Navigation::Shell && access.closes_a_path_to(visitor.user.as_ref()),
+        shared: Shared {
+            releases,
+            store,
+            pin: Some(composer.view.pin()),
+        },
     };
     (page, tags, preloads)
 }
@@ -177,7 +240,7 @@ fn remainder(
                     String::from_utf8_lossy(&chunk).into_owned(),
                     Place {
                         late: true,
-                        depth: 0,
+                        ..Place::default()
                     },
                 );
                 Ok(composer

@@ -12,17 +12,18 @@ use std::{
 use futures::{FutureExt, future::BoxFuture};
 use leptos_inlay::__private::Page;
 use leptos_inlay_protocol::{
-    Name,
     markup::{self, Content, Shared, SlotMarkup},
     render::{Head, Reply, Request, Role, Slot, Snapshot},
 };
+use leptos_inlay_registry::Choices;
 use serde_json::value::RawValue;
 use tokio::task::JoinSet;
 
 use crate::{
     Shell,
     error::Failure,
-    site::{Remote, Site},
+    site::{Remote, View},
+    visitor::Visitor,
 };
 
 const MAX_DEPTH: usize = 8;
@@ -31,29 +32,43 @@ const MAX_SLOTS: usize = 1000;
 /// The composition of one page, from one revision.
 pub(super) struct Composer {
     pub(super) shell: Arc<Shell>,
-    pub(super) site: Arc<Site>,
+    pub(super) view: View,
     pub(super) page: Page,
-    /// Whether the loader asked, which takes the page whole and renders deferred slots itself.
-    pub(super) is_navigation: bool,
+    pub(super) visitor: Visitor,
+    pub(super) medium: Medium,
+    failed_form: Option<(String, String)>,
     slots: AtomicUsize,
     gathered: Mutex<Gathered>,
+}
+
+/// How the result travels.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Medium {
+    /// As a stream of HTML.
+    Page,
+    /// Whole, to the loader, which renders deferred slots itself.
+    Navigation,
+    /// Whole, into a page of another server's, so each slot brings its own data.
+    Fragment,
 }
 
 /// What the slots of the first flush need in the head, and the slots that come after it.
 #[derive(Default)]
 pub(super) struct Gathered {
-    /// Each remote, and whether any of its slots loads at once.
-    pub(super) remotes: BTreeMap<Name, (Arc<Remote>, bool)>,
+    /// Each release, and whether any of its slots loads at once.
+    pub(super) remotes: BTreeMap<String, (Arc<Remote>, bool)>,
     pub(super) store: Snapshot,
     pub(super) deferred: JoinSet<String>,
 }
 
 /// Where in the page a slot is.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub(super) struct Place {
     /// Whether the head has been sent, so that the slot must bring its own styles and data.
     pub(super) late: bool,
     pub(super) depth: usize,
+    /// Who mounts it, as [`Choices`] knows them.
+    pub(super) host: String,
 }
 
 /// HTML with its slots filled.
@@ -69,15 +84,19 @@ pub(super) struct Filled {
 impl Composer {
     pub(super) fn new(
         shell: Arc<Shell>,
-        site: Arc<Site>,
+        view: View,
         page: Page,
-        is_navigation: bool,
+        visitor: Visitor,
+        medium: Medium,
+        failed_form: Option<(String, String)>,
     ) -> Arc<Self> {
         Arc::new(Self {
             shell,
-            site,
+            view,
             page,
-            is_navigation,
+            visitor,
+            medium,
+            failed_form,
             slots: 0.into(),
             gathered: Mutex::default(),
         })
@@ -96,9 +115,11 @@ impl Composer {
     ) -> Filled {
         let tasks: Vec<_> = markup::placeholders(&html)
             .filter_map(|found| {
-                let slot =
-                    self.clone()
-                        .slot(take(found.index)?, found.attributes.to_owned(), place);
+                let slot = self.clone().slot(
+                    take(found.index)?,
+                    found.attributes.to_owned(),
+                    place.clone(),
+                );
                 Some((found.range, tokio::spawn(slot)))
             })
             .collect();
@@ -120,7 +141,7 @@ impl Composer {
         filled
     }
 
-    fn slot(
+    pub(super) fn slot(
         self: Arc<Self>,
         slot: Slot,
         attributes: String,
@@ -128,67 +149,82 @@ impl Composer {
     ) -> BoxFuture<'static, Filled> {
         async move {
             let number = self.slots.fetch_add(1, Relaxed);
-            let remote = self.site.remotes.get(slot.name.as_str()).cloned();
-            let shared = remote.as_ref().map(|remote| self.share(remote, &slot, place)).unwrap_or_default();
-            let is_development = self.shell.development.is_some();
-            let markup = |content, milliseconds| {
-                let release = remote.as_ref().map(|remote| &*remote.browser);
-                let shared = if place.late { &shared } else { &Shared::default() };
-                SlotMarkup { slot: &slot, attributes: &attributes, release, content, shared, milliseconds }.to_string()
+            let found = self.remote(&place.host, &slot.name, slot.version.as_deref());
+            let remote = found.as_ref().ok().copied();
+            let shared = remote.map(|remote| self.share(remote, &slot, &place)).unwrap_or_default();
+            let markup = |content: Content<'_>, milliseconds| {
+                let release = remote.map(|remote| &*remote.browser);
+                let is_alone = place.late || self.medium == Medium::Fragment;
+                let shared = if is_alone { &shared } else { &Shared::default() };
+                let markup = SlotMarkup { slot: &slot, attributes: &attributes, release, content, shared, milliseconds };
+                Filled { html: markup.to_string(), ..Filled::default() }
             };
 
             if slot.role == Role::Deferred && number < MAX_SLOTS {
-                let html = markup(if self.is_navigation { Content::Empty } else { Content::Deferred(number) }, None);
-                if !self.is_navigation {
-                    let now = Slot { role: Role::Optional, ..slot.clone() };
-                    let later = self.clone().slot(now, String::new(), Place { late: true, ..place });
-                    self.gathered().deferred.spawn(later.map(move |filled| markup::late(number, &filled.html)));
+                if self.medium != Medium::Page {
+                    return markup(Content::Empty, None);
                 }
-                return Filled { html, ..Filled::default() };
+                let now = Slot { role: Role::Optional, ..slot.clone() };
+                let later = self.clone().slot(now, String::new(), Place { late: true, ..place.clone() });
+                self.gathered().deferred.spawn(later.map(move |filled| markup::late(number, &filled.html)));
+                return markup(Content::Deferred(number), None);
             }
 
             let required = matches!(slot.role, Role::Required | Role::Primary);
-            let started = is_development.then(Instant::now);
-            let rendered = self.render(remote.as_deref(), &slot, &shared.store, number, place).await;
+            let started = self.shell.development.is_some().then(Instant::now);
+            let rendered = async { self.render(found?, &slot, &shared.store, number, place.depth).await }.await;
             let milliseconds = started.map(|started| started.elapsed().as_secs_f64() * 1000.0);
+            let version = remote.map(|remote| &*remote.browser.version);
             match rendered {
-                Ok(Reply { html, head, hydration, slots }) => {
+                Ok(None) => markup(Content::Empty, None),
+                Ok(Some(Reply { html, head, hydration, slots })) => {
                     let mut slots: Vec<_> = slots.into_iter().map(Some).collect();
-                    let inside = Place { depth: place.depth + 1, ..place };
+                    let host = Choices::release(&slot.name, version.unwrap_or_default());
+                    let inside = Place { depth: place.depth + 1, late: place.late, host };
                     let inner = self.fill(html, |index| slots.get_mut(index)?.take(), inside).await;
-                    let style = remote.as_ref().and_then(|remote| remote.css.as_deref()).filter(|_| place.late);
+                    let style = remote.and_then(|remote| remote.css.as_deref()).filter(|_| place.late);
                     Filled {
-                        html: markup(Content::Rendered { html: &inner.html, hydration: &hydration, style }, milliseconds),
+                        html: markup(Content::Rendered { html: &inner.html, hydration: &hydration, style }, milliseconds).html,
                         head: (slot.role == Role::Primary).then(|| inner.head.unwrap_or(head)),
                         failure: inner.failure.filter(|_| required),
                     }
                 }
                 Err(failure) => {
-                    let version = remote.as_ref().map(|remote| &remote.browser.version);
-                    tracing::error!(remote = slot.name, version, cause = ?failure.to_string(), "failed to render");
-                    let cause = if is_development { failure.to_string() } else { failure.public() };
-                    Filled { html: markup(Content::Failed(&cause), milliseconds), head: None, failure: required.then_some(failure) }
+                    if !matches!(failure, Failure::Denied(_)) {
+                        tracing::error!(remote = slot.name, version, cause = ?failure.to_string(), "failed to render");
+                    }
+                    let filled = markup(Content::Failed(&self.shell.explain(&failure)), milliseconds);
+                    Filled { failure: required.then_some(failure), ..filled }
                 }
             }
         }
         .boxed()
     }
 
+    /// The release that `host` gets, if this visitor may have it.
+    fn remote(&self, host: &str, name: &str, major: Option<&str>) -> Result<&Arc<Remote>, Failure> {
+        self.view
+            .site
+            .revision()
+            .access
+            .to_remote(name, self.visitor.user.as_ref())?;
+        self.view.remote(host, name, major)
+    }
+
     async fn render(
         &self,
-        remote: Option<&Remote>,
+        remote: &Remote,
         slot: &Slot,
         store: &Snapshot,
         number: usize,
-        place: Place,
-    ) -> Result<Reply, Failure> {
-        if place.depth >= MAX_DEPTH {
+        depth: usize,
+    ) -> Result<Option<Reply>, Failure> {
+        if depth >= MAX_DEPTH {
             return Err(Failure::TooDeep(MAX_DEPTH));
         }
         if number >= MAX_SLOTS {
             return Err(Failure::TooManySlots(MAX_SLOTS));
         }
-        let remote = remote.ok_or_else(|| self.site.absence(&slot.name))?;
         let props = slot.props.clone().map_err(Failure::WrongProps)?;
         let props = RawValue::from_string(props)
             .map_err(|error| Failure::WrongProps(format!("not valid JSON: {error}")))?;
@@ -201,19 +237,17 @@ impl Composer {
         let store = own
             .filter_map(|key| Some((store.get(&key)?.clone(), key)))
             .map(|(value, key)| (key, value));
+        let request = Request {
+            failed_form: self.failed_form.clone(),
+            ..Request::new(props, store.collect())
+        };
         remote
-            .render(
-                &self.shell,
-                Request {
-                    props,
-                    store: store.collect(),
-                },
-            )
+            .render(&self.shell, request, self.visitor.user.as_ref())
             .await
     }
 
     /// What the browser needs for a slot: its release, and the slices that it or a child of it uses.
-    fn share(&self, remote: &Arc<Remote>, slot: &Slot, place: Place) -> Shared {
+    fn share(&self, remote: &Arc<Remote>, slot: &Slot, place: &Place) -> Shared {
         let mut family = vec![remote];
         let mut store = Snapshot::new();
         let mut visited = 0;
@@ -224,10 +258,11 @@ impl Composer {
                 &description.contract.name,
                 description.slices.iter().map(|slice| &slice.declaration),
             ));
+            let host = Choices::release(&member.browser.name, &member.browser.version);
             for child in description
                 .consumes
                 .iter()
-                .filter_map(|contract| self.site.remotes.get(&contract.name))
+                .filter_map(|contract| self.remote(&host, &contract.name, None).ok())
             {
                 if !family.iter().any(|known| Arc::ptr_eq(known, child)) {
                     family.push(child);
@@ -237,12 +272,16 @@ impl Composer {
         if !place.late {
             let mut gathered = self.gathered();
             gathered.store.extend(store.clone());
-            let entry = gathered.remotes.entry(remote.browser.name.clone());
+            let entry = gathered.remotes.entry(Choices::release(
+                &remote.browser.name,
+                &remote.browser.version,
+            ));
             entry.or_insert_with(|| (remote.clone(), false)).1 |= slot.load.is_none();
         }
         Shared {
             releases: vec![remote.browser.clone()],
             store,
+            pin: (self.medium == Medium::Fragment).then(|| self.view.pin()),
         }
     }
 }

@@ -13,6 +13,7 @@ use crate::{
     error::{Cause, Failure},
     service::Service,
     site::{Remote, Site},
+    urls::Urls,
 };
 
 pub(crate) struct Development {
@@ -25,9 +26,16 @@ pub(crate) struct Development {
 /// What the workbenches said when a request began.
 #[derive(Clone, Default)]
 pub(crate) struct Watched {
+    pub(crate) up: BTreeMap<Name, Arc<Remote>>,
     /// Why each that cannot be used cannot.
     pub(crate) down: BTreeMap<Name, String>,
     reload_ports: Vec<u16>,
+}
+
+impl Watched {
+    pub(crate) fn has(&self, name: &Name) -> bool {
+        self.up.contains_key(name) || self.down.contains_key(name)
+    }
 }
 
 impl Development {
@@ -44,7 +52,7 @@ impl Development {
                 cause,
             };
             let remote = name.parse().map_err(|error| wrong(format!("{error}")))?;
-            workbenches.insert(remote, Service::new(url, &settings.limits).map_err(wrong)?);
+            workbenches.insert(remote, Service::of_workbench(url.clone(), &settings.limits));
         }
         let reload_port = env::var_os("LEPTOS_WATCH")
             .and_then(|_| env::var("LEPTOS_RELOAD_PORT").ok()?.parse().ok());
@@ -55,12 +63,8 @@ impl Development {
         }))
     }
 
-    pub(crate) fn watches(&self, name: &Name) -> bool {
-        self.workbenches.contains_key(name)
-    }
-
     /// `published`, with each watched remote as its workbench has it now.
-    pub(crate) async fn site(&self, published: &Site) -> Arc<Site> {
+    pub(crate) async fn site(&self, published: &Site, urls: &Urls) -> Arc<Site> {
         let mut site = published.clone();
         let offers = self
             .workbenches
@@ -68,14 +72,14 @@ impl Development {
             .map(|(name, service)| offer(name, service));
         for ((name, service), offer) in self.workbenches.iter().zip(join_all(offers).await) {
             match offer {
-                Ok(offer) => {
+                Ok(mut offer) => {
+                    offer.release.calls = urls.calls(name, "watched");
                     site.watched.reload_ports.extend(offer.reload_port);
-                    let remote = Remote::of_service(offer, service.clone());
-                    site.remotes.insert(name.clone(), Arc::new(remote));
+                    let remote = Remote::of_workbench(offer, service.clone());
+                    site.watched.up.insert(name.clone(), Arc::new(remote));
                 }
                 // The published release would pass for the team's work in progress.
                 Err(failure) => {
-                    site.remotes.remove(name);
                     site.watched.down.insert(name.clone(), failure.to_string());
                 }
             }
@@ -84,9 +88,9 @@ impl Development {
     }
 
     /// The tags that give a page of `site` the inspector and live reload.
-    pub(crate) fn tags(&self, settings: &Settings, site: &Site) -> String {
+    pub(crate) fn tags(&self, settings: &Settings, site: &Site, nonce: &str) -> String {
         format!(
-            "<meta name=inlay-reload content='{}'><script type=module src={}></script>",
+            "<meta name=inlay-reload content='{}'><script type=module nonce='{nonce}' src={}></script>",
             self.reload_line(settings, site),
             routes::INSPECTOR,
         )
@@ -95,10 +99,10 @@ impl Development {
     /// What `reload.ts` follows: a stamp of all that a page is made from, and cargo-leptos's ports.
     fn reload_line(&self, settings: &Settings, site: &Site) -> String {
         let sheet = assets::own_styles(settings).map(|styles| styles.css);
-        let remotes = Vec::from_iter(site.remotes.values().map(|remote| &remote.id));
+        let remotes = Vec::from_iter(site.remotes().into_iter().map(|remote| &remote.id));
         let state = (
             self.started,
-            site.revision.number,
+            site.revision().number,
             remotes,
             &site.watched.down,
             sheet,

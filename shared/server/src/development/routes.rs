@@ -81,8 +81,12 @@ async fn watched_file(
         .file(&format!("{}/{path}", service::files(name)))
         .await;
     let file = received.map_err(|failure| (StatusCode::BAD_GATEWAY, failure.to_string()))?;
-    let kind = file.content_type.map(|kind| [(header::CONTENT_TYPE, kind)]);
-    Ok((file.status, kind, file.body))
+    let kind = file
+        .headers()
+        .get(header::CONTENT_TYPE)
+        .cloned()
+        .map(|kind| [(header::CONTENT_TYPE, kind)]);
+    Ok((file.status(), kind, file.into_body()))
 }
 
 fn file(name: &str, content: impl IntoResponse) -> Response {

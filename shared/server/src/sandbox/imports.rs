@@ -1,4 +1,4 @@
-//! All that a guest can reach: it may report a panic, and log.
+//! All that a guest can reach: it may report a panic, log, and ask for the time and for random bytes.
 
 use leptos_inlay_protocol::{Name, guest};
 use wasmtime::{
@@ -105,7 +105,26 @@ pub(super) fn link(module: &Module) -> wasmtime::Result<InstancePre<Guest>> {
             },
         )?;
     }
+    linker.func_wrap(guest::HOST, guest::NOW, || {
+        let since = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
+        since.as_micros() as u64
+    })?;
+    linker.func_wrap(guest::HOST, guest::RANDOM, random)?;
     linker.instantiate_pre(module)
+}
+
+fn random(mut caller: Caller<'_, Guest>, address: u32, length: u32) -> wasmtime::Result<()> {
+    let memory = caller.get_export("memory").and_then(Extern::into_memory);
+    let bytes = memory.and_then(|memory| {
+        memory
+            .data_mut(&mut caller)
+            .get_mut(address as usize..)?
+            .get_mut(..length as usize)
+    });
+    let Some(bytes) = bytes else {
+        wasmtime::bail!("it asked for random bytes outside its memory");
+    };
+    getrandom::fill(bytes).map_err(|error| wasmtime::format_err!("{error}"))
 }
 
 enum Import {

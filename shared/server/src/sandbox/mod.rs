@@ -5,9 +5,11 @@ mod imports;
 use std::time::Duration;
 
 use futures::{StreamExt, stream::FuturesUnordered};
+use leptos_inlay::__private::upstream;
 use leptos_inlay_protocol::{
     Name,
     guest::{self, Answer, HostCall, Input, Output},
+    render::Upstream,
 };
 use tokio::sync::Semaphore;
 use wasmtime::{
@@ -25,6 +27,11 @@ use crate::{
 const TIME_SLICE: Duration = Duration::from_millis(5);
 /// How many host calls one render may have open.
 const MAX_OPEN_CALLS: usize = 256;
+/// How many of those are under way at once, which bounds its sockets and the replies held for it.
+const CALLS_AT_ONCE: usize = 16;
+
+/// Finds the upstream that the operator has named so, for the remote that is running.
+type Upstreams<'a> = &'a (dyn Fn(&str) -> Option<Upstream> + Sync);
 
 #[derive(Clone)]
 pub(crate) struct Sandbox {
@@ -79,8 +86,13 @@ impl Sandbox {
     }
 
     /// Gives `input` to a fresh instance, and serves its host calls until it has an answer.
-    pub(crate) async fn run(&self, module: &Module, input: Input) -> Result<Output, Failure> {
-        let deadline = Duration::from_millis(self.limits.deadline_ms.into());
+    pub(crate) async fn run(
+        &self,
+        module: &Module,
+        input: Input,
+        upstreams: Upstreams<'_>,
+    ) -> Result<Output, Failure> {
+        let deadline = self.limits.deadline();
         let run = async {
             let _place = self.places.acquire().await.map_err(broken)?;
             let mut store = Store::new(
@@ -95,19 +107,19 @@ impl Sandbox {
                     Box::pin(tokio::task::yield_now()),
                 ))
             });
-            converse(&mut store, module, input).await.map_err(|error| {
-                store
-                    .data_mut()
-                    .failure
-                    .take()
-                    .unwrap_or_else(|| match error.downcast_ref() {
-                        // Rust's own stack is at the bottom of the memory, and overflows out of it.
-                        Some(Trap::StackOverflow | Trap::MemoryOutOfBounds) => {
-                            Failure::StackOverflow
+            converse(&mut store, module, input, upstreams)
+                .await
+                .map_err(|error| {
+                    store.data_mut().failure.take().unwrap_or_else(|| {
+                        match error.downcast_ref() {
+                            // Rust's own stack is at the bottom of the memory, and overflows out of it.
+                            Some(Trap::StackOverflow | Trap::MemoryOutOfBounds) => {
+                                Failure::StackOverflow
+                            }
+                            _ => broken(error),
                         }
-                        _ => broken(error),
                     })
-            })
+                })
         };
         tokio::time::timeout(deadline, run)
             .await
@@ -119,6 +131,7 @@ async fn converse(
     store: &mut Store<Guest>,
     module: &Module,
     mut input: Input,
+    upstreams: Upstreams<'_>,
 ) -> wasmtime::Result<Output> {
     let instance = module.instance.instantiate_async(&mut *store).await?;
     let alloc = instance.get_typed_func::<u32, u32>(&mut *store, guest::ALLOC)?;
@@ -127,6 +140,7 @@ async fn converse(
         wasmtime::bail!("it exports no memory");
     };
 
+    let fetches = &Semaphore::new(CALLS_AT_ONCE);
     let mut calls = FuturesUnordered::new();
     loop {
         let bytes = serde_json::to_vec(&input)?;
@@ -143,10 +157,9 @@ async fn converse(
         if calls.len() + new.len() > MAX_OPEN_CALLS {
             wasmtime::bail!("it has more host calls open than the limit of {MAX_OPEN_CALLS}");
         }
-        calls.extend(
-            new.into_iter()
-                .map(async |(id, call)| Input::Answer(id, perform(call).await)),
-        );
+        calls.extend(new.into_iter().map(|(id, call)| async move {
+            Input::Answer(id, perform(call, upstreams, fetches).await)
+        }));
         let Some(answer) = calls.next().await else {
             wasmtime::bail!(
                 "it waits for something that will never happen: look for a resource that never loads"
@@ -156,8 +169,12 @@ async fn converse(
     }
 }
 
-async fn perform(call: HostCall) -> Answer {
+async fn perform(call: HostCall, upstreams: Upstreams<'_>, fetches: &Semaphore) -> Answer {
     match call {
+        HostCall::Fetch(name, request) => {
+            let _turn = fetches.acquire().await;
+            Answer::Fetched(upstream::send(&name, upstreams(&name), request).await)
+        }
         HostCall::Sleep(milliseconds) => {
             tokio::time::sleep(Duration::from_millis(milliseconds)).await;
             Answer::Slept

@@ -6,7 +6,7 @@ async fn assets_are_compressed_and_immutable() {
     let wasm = release
         .blobs
         .iter()
-        .find(|blob| blob.file == release.manifest.files.wasm)
+        .find(|blob| Some(&blob.file) == release.manifest.files.wasm.as_ref())
         .unwrap();
     let url = format!("/_inlay/assets/faulty/{}", wasm.file.name);
 
@@ -27,7 +27,7 @@ async fn assets_are_compressed_and_immutable() {
 #[tokio::test(flavor = "multi_thread")]
 async fn nothing_else_in_the_registry_is_served() {
     let (shell, release) = (Shell::start().await, faulty().await);
-    let server = &release.manifest.files.server.name;
+    let server = &release.manifest.files.server.unwrap().name;
     for path in [
         format!("faulty/{server}"),
         format!("faulty/..%2Fserver%2F{server}"),

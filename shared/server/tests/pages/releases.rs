@@ -4,14 +4,18 @@ use crate::support::{Shell, eventually, faulty, logged};
 
 async fn version_at(shell: &Shell, path: &str) -> Value {
     let answer: Value = serde_json::from_str(&shell.get(path, &[]).await.text).unwrap();
-    answer.get(0).unwrap_or(&answer)["version"].clone()
+    answer.get("releases").unwrap_or(&answer)[0]["version"].clone()
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_new_release_goes_live_and_open_pages_keep_the_old() {
     let (shell, mut release) = (Shell::start().await, faulty().await);
-    release.manifest.version = "0.2.0".to_owned();
-    shell.registry.publish(&release).await.unwrap();
+    release.manifest.version = "0.2.0".parse().unwrap();
+    shell
+        .registry
+        .publish(&[release], None, Default::default())
+        .await
+        .unwrap();
 
     eventually(async || version_at(&shell, "/_inlay/remotes").await == "0.2.0").await;
     assert!(
@@ -30,10 +34,14 @@ async fn a_new_release_goes_live_and_open_pages_keep_the_old() {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_release_that_cannot_render_its_example_is_not_put_to_use() {
     let (shell, mut release) = (Shell::start().await, faulty().await);
-    release.manifest.version = "0.2.0".to_owned();
+    release.manifest.version = "0.2.0".parse().unwrap();
     release.manifest.description.contract.example =
         to_raw_value(&json!({ "fault": "panic" })).unwrap();
-    shell.registry.publish(&release).await.unwrap();
+    shell
+        .registry
+        .publish(&[release], None, Default::default())
+        .await
+        .unwrap();
 
     logged("with its default props, it panicked").await;
     eventually(async || shell.page(json!([])).await.text.contains(r#""revision":2"#)).await;

@@ -38,12 +38,15 @@ pub(crate) struct Answer {
 pub(crate) async fn faulty() -> Release {
     let prepared =
         std::env::var_os("INLAY_E2E").expect(r#"first run: eval "$(cargo xtask fixtures)""#);
-    let registry = Registry::open(&PathBuf::from(prepared).join("fixtures")).unwrap();
+    let registry = Registry::open(PathBuf::from(prepared).join("fixtures")).unwrap();
     let name = "faulty".parse().unwrap();
-    let id = &registry.latest().await.unwrap().remotes[&name];
+    let id = &registry.latest().await.unwrap().remotes[&name].live[0].id;
     let manifest = registry.manifest(&name, id).await.unwrap();
     let mut blobs = vec![Blob::new(
-        registry.server_module(&manifest).await.unwrap(),
+        registry
+            .server_module(&name, manifest.files.server.as_ref().unwrap())
+            .await
+            .unwrap(),
         "wasm",
     )];
     for file in manifest.files.public() {
@@ -78,8 +81,12 @@ impl Shell {
 
         let folder = tempfile::tempdir().unwrap();
         let registry = Registry::open(folder.path()).unwrap();
-        registry.publish(&faulty().await).await.unwrap();
+        registry
+            .publish(&[faulty().await], None, Default::default())
+            .await
+            .unwrap();
         let mut settings = Settings::new(folder.path());
+        settings.cache = Some(folder.path().join("cache"));
         settings.limits.deadline_ms = milliseconds;
         settings.limits.memory_mb = 16;
         let pages = Router::new().route("/{slots}", get(page));

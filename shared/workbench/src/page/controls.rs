@@ -13,7 +13,7 @@ use crate::{
 
 pub(super) fn props(bench: &Bench, scene: &Scene) -> AnyView {
     let contract = &bench.description.contract;
-    let schema = Schema::new(&contract.props);
+    let schema = Schema::new(&contract.props.read);
     let (props, defaults) = (value_of(&scene.request.props), value_of(&contract.example));
     let controls = schema.properties().map(|(name, field)| {
         let default = &defaults[name];
@@ -111,7 +111,7 @@ fn slice(key: String, spec: &SliceSpec, scene: &Scene) -> AnyView {
             <label for=id.clone()>{key.clone()}</label>
             <button type="button" aria-label=format!("Apply {key}")>"Apply"</button>
             <div class="wb-input">{editor(id, &value, false)}</div>
-            <p>{Schema::new(&spec.schema).description().to_owned()}</p>
+            <p>{Schema::new(&spec.schema.read).description().to_owned()}</p>
         </div>
     }
     .into_any()

@@ -83,7 +83,7 @@ pub(super) fn log() -> AnyView {
 }
 
 pub(super) fn events(bench: &Bench) -> AnyView {
-    let schema = Schema::new(&bench.description.contract.events);
+    let schema = Schema::new(&bench.description.contract.events.read);
     let mut items: Vec<_> = schema.variants().flat_map(event).collect();
     if items.is_empty() {
         items = event(schema);

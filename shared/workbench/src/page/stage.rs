@@ -3,7 +3,7 @@
 use axum::http::StatusCode;
 use leptos::prelude::*;
 use leptos_inlay_protocol::{
-    guest::Output,
+    guest::{Input, Output},
     markup::{self, Content, PageData, Shared, SlotMarkup},
     render::{Reply, Role, Slot},
 };
@@ -47,7 +47,11 @@ impl Stage {
             declaration.persist = None;
         }
 
-        let reply = match bench.renderer.render(scene.request.clone()).await {
+        let reply = match bench
+            .renderer
+            .run(Input::Render(scene.request.clone()))
+            .await
+        {
             Ok(Output::Rendered(reply)) => Ok(with_fallbacks(reply)),
             Ok(Output::WrongProps(cause)) => {
                 Err((StatusCode::BAD_REQUEST, format!("wrong props: {cause}")))
@@ -70,6 +74,7 @@ impl Stage {
         };
         let slot = Slot {
             name: bench.name().to_string(),
+            version: None,
             props: Ok(scene.request.props.get().to_owned()),
             fallback,
             loading: String::new(),
@@ -89,14 +94,14 @@ impl Stage {
 
         let sheet = release.sheet_tag();
         let page = PageData {
-            revision: 0,
-            frame: None,
             shared: Shared {
                 releases: vec![release.into()],
                 store: scene.request.store.clone(),
+                pin: Some(Default::default()),
             },
+            ..PageData::default()
         };
-        let head = sheet + &markup::loader_tags(&page, SCRIPT);
+        let head = sheet + &markup::loader_tags(&page, SCRIPT, "");
         Self { status, head, html }
     }
 }

@@ -5,9 +5,11 @@ mod cargo_leptos;
 mod debian_rust;
 mod node;
 mod rustup;
+mod servers;
 
 use anyhow::Result;
 
+pub(crate) use self::servers::python;
 use crate::workspace::Workspace;
 
 pub(crate) const WASM_TARGET: &str = "wasm32-unknown-unknown";
@@ -21,6 +23,7 @@ pub(crate) fn for_tests(workspace: &mut Workspace) -> Result<()> {
     for_building(workspace)?;
     rustup::ensure_linters(workspace)?;
     node::ensure_packages(workspace)?;
+    servers::ensure(workspace)?;
     node::ensure_chromium(workspace)
 }
 

@@ -1,9 +1,42 @@
-use shop::Translated;
+//! What the shop sells. Only server code uses it, so it is in no browser's bundle.
 
-use super::Product;
+use crate::{Line, Translated};
 
-pub(crate) static PRODUCTS: &[Product] = &[
-    Product {
+/// One thing that is for sale.
+#[derive(Debug)]
+pub struct Item {
+    /// What URLs and baskets call it.
+    pub id: &'static str,
+    /// Its price.
+    pub cents: u32,
+    /// English words that find it in every language, so that one link or layout suits them all.
+    pub tags: &'static str,
+    /// Its name.
+    pub name: Translated<&'static str>,
+    /// A sentence or two about it.
+    pub description: Translated<&'static str>,
+}
+
+impl Item {
+    /// The item with this id.
+    pub fn find(id: &str) -> Option<&'static Self> {
+        STOCK.iter().find(|item| item.id == id)
+    }
+
+    /// A line of it, at the shop's own price.
+    pub fn line(&self, quantity: u32) -> Line {
+        Line {
+            product: self.id.to_owned(),
+            name: self.name.map(|&name| name.to_owned()),
+            cents: self.cents,
+            quantity,
+        }
+    }
+}
+
+/// Everything that is for sale.
+pub static STOCK: &[Item] = &[
+    Item {
         id: "1",
         cents: 2400,
         tags: "mugs cups coffee tea",
@@ -18,7 +51,7 @@ pub(crate) static PRODUCTS: &[Product] = &[
             ar: "كوب واسع مغموس يدويًا في طلاء بلون الصدأ. سعته 350 مل.",
         },
     },
-    Product {
+    Item {
         id: "2",
         cents: 5800,
         tags: "teapot tea",
@@ -33,7 +66,7 @@ pub(crate) static PRODUCTS: &[Product] = &[
             ar: "يكفي لأربعة أكواب، وفوهته لا تقطر.",
         },
     },
-    Product {
+    Item {
         id: "3",
         cents: 3200,
         tags: "vase flowers",
@@ -48,7 +81,7 @@ pub(crate) static PRODUCTS: &[Product] = &[
             ar: "عنقها الضيق يبقي الأغصان القليلة منتصبة.",
         },
     },
-    Product {
+    Item {
         id: "4",
         cents: 4450,
         tags: "coffee carafe glass",
@@ -63,7 +96,7 @@ pub(crate) static PRODUCTS: &[Product] = &[
             ar: "زجاج مقاوم للحرارة بطوق خشبي، للقهوة المقطرة.",
         },
     },
-    Product {
+    Item {
         id: "5",
         cents: 3800,
         tags: "bowl fruit",
@@ -78,7 +111,7 @@ pub(crate) static PRODUCTS: &[Product] = &[
             ar: "واسع وله قاعدة، للفاكهة اليوم وللسلطة غدًا.",
         },
     },
-    Product {
+    Item {
         id: "6",
         cents: 8900,
         tags: "lamp light",
@@ -93,7 +126,7 @@ pub(crate) static PRODUCTS: &[Product] = &[
             ar: "قاعدة من الفخار وغطاء مطوي ينشر ضوءًا دافئًا.",
         },
     },
-    Product {
+    Item {
         id: "7",
         cents: 1600,
         tags: "mugs cups coffee tea",
@@ -108,7 +141,7 @@ pub(crate) static PRODUCTS: &[Product] = &[
             ar: "خفيف ومتين ويناسب الرحلات. سعته 300 مل.",
         },
     },
-    Product {
+    Item {
         id: "8",
         cents: 2800,
         tags: "planter pot",
@@ -123,7 +156,7 @@ pub(crate) static PRODUCTS: &[Product] = &[
             ar: "فخار غير مطلي تتنفس فيه الجذور، ومعه صحنه.",
         },
     },
-    Product {
+    Item {
         id: "9",
         cents: 3600,
         tags: "board wood",
@@ -138,7 +171,7 @@ pub(crate) static PRODUCTS: &[Product] = &[
             ar: "من قطعة واحدة من خشب الزيتون، فلا يتشابه لوحان.",
         },
     },
-    Product {
+    Item {
         id: "10",
         cents: 2200,
         tags: "mugs cups coffee tea",
@@ -153,7 +186,7 @@ pub(crate) static PRODUCTS: &[Product] = &[
             ar: "كوب طويل من البورسلين بخطوط مرسومة. سعته 400 مل.",
         },
     },
-    Product {
+    Item {
         id: "11",
         cents: 1450,
         tags: "candles light",
@@ -168,7 +201,7 @@ pub(crate) static PRODUCTS: &[Product] = &[
             ar: "شمعتان برائحة عسل خفيفة، تضيء كل منهما ثماني ساعات.",
         },
     },
-    Product {
+    Item {
         id: "12",
         cents: 2600,
         tags: "jug milk",

@@ -1,27 +1,40 @@
 //! What the shop sells, and how it is searched.
 
-mod stock;
+use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
+use shop::{Item, Line, Translated};
 
-use shop::{Line, Translated};
-pub(crate) use stock::PRODUCTS;
-
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Product {
-    pub(crate) id: &'static str,
+    pub(crate) id: String,
     pub(crate) cents: u32,
-    /// English words that find it in every language, so that one link or layout suits them all.
-    tags: &'static str,
-    pub(crate) name: Translated<&'static str>,
-    pub(crate) description: Translated<&'static str>,
+    tags: String,
+    pub(crate) name: Translated<String>,
+    pub(crate) description: Translated<String>,
+}
+
+/// Every product. The server's answer comes with the page, so a browser seldom has to ask.
+#[server(endpoint = "products")]
+pub(crate) async fn load_products() -> Result<Vec<Product>, ServerFnError> {
+    Ok(shop::STOCK.iter().map(Product::from).collect())
+}
+
+impl From<&Item> for Product {
+    fn from(item: &Item) -> Self {
+        Self {
+            id: item.id.to_owned(),
+            cents: item.cents,
+            tags: item.tags.to_owned(),
+            name: item.name.map(|&text| text.to_owned()),
+            description: item.description.map(|&text| text.to_owned()),
+        }
+    }
 }
 
 impl Product {
-    pub(crate) fn find(id: &str) -> Option<&'static Self> {
-        PRODUCTS.iter().find(|product| product.id == id)
-    }
-
     /// Whether each word of `query` is in its name or its tags.
     pub(crate) fn matches(&self, query: &str, language: &str) -> bool {
-        let text = fold(&[self.name.pick(language), " ", self.tags].concat());
+        let text = fold(&[self.name.pick(language).as_str(), " ", &self.tags].concat());
         fold(query)
             .split_whitespace()
             .all(|word| text.contains(word))
@@ -30,8 +43,8 @@ impl Product {
     /// One of it, for the basket.
     pub(crate) fn line(&self) -> Line {
         Line {
-            product: self.id.to_owned(),
-            name: self.name.map(|&name| name.to_owned()),
+            product: self.id.clone(),
+            name: self.name.clone(),
             cents: self.cents,
             quantity: 1,
         }
@@ -52,12 +65,12 @@ fn fold(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::PRODUCTS;
+    use super::Product;
 
     fn search(query: &str, language: &str) -> Vec<&'static str> {
-        let found = PRODUCTS
+        let found = shop::STOCK
             .iter()
-            .filter(|product| product.matches(query, language));
+            .filter(|item| Product::from(*item).matches(query, language));
         found.map(|product| product.id).collect()
     }
 

@@ -1,0 +1,96 @@
+// The other servers of a real site, each on loopback.
+
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { createServer, type RequestListener } from "node:http";
+import { type AddressInfo, connect } from "node:net";
+import { delimiter, join } from "node:path";
+import { expect } from "@playwright/test";
+import { prepared, root, scratch, start } from "./harness.ts";
+
+/** A server that the test itself answers for. */
+export async function startHttp(listener: RequestListener, host = "127.0.0.1") {
+  const server = createServer(listener).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  return {
+    url: `http://${host}:${port}`,
+    port,
+    stop() {
+      server.closeAllConnections();
+      return once(server.close(), "close");
+    },
+  };
+}
+
+export async function freePort() {
+  const server = await startHttp(() => {});
+  await server.stop();
+  return server.port;
+}
+
+export async function startS3() {
+  const s3 = await start(prepared("INLAY_PYTHON"), [join(root, "end2end/fixtures/s3.py")]);
+  return { ...s3, registry: registryAt(s3.url) };
+}
+
+/** With its keys in the URL, the client looks for no others. */
+export const registryAt = (endpoint: string) =>
+  `s3://sites/shop?endpoint=${endpoint}&allow_http=true&access_key_id=test&secret_access_key=test`;
+
+export const startIdentityProvider = (...redirects: string[]) =>
+  start(process.execPath, [join(root, "end2end/fixtures/identity-provider.mjs"), ...redirects]);
+
+async function listening(program: string, args: string[], port: number) {
+  const PATH = [process.env.PATH, "/usr/sbin"].join(delimiter);
+  const child = spawn(program, args, { env: { PATH }, stdio: ["ignore", "ignore", "inherit"] });
+  const exited = once(child, "close");
+  const accepts = () =>
+    new Promise((resolve) => {
+      const socket = connect(port, "127.0.0.1", () => resolve(!!socket.end()));
+      socket.on("error", () => resolve(false));
+    });
+  await expect.poll(accepts, { timeout: 30_000 }).toBe(true);
+  return {
+    async stop() {
+      child.kill();
+      await exited;
+    },
+  };
+}
+
+export async function startRedis() {
+  const port = await freePort();
+  const args = ["--bind", "127.0.0.1", "--port", `${port}`, "--save", "", "--dir", scratch()];
+  return { url: `redis://127.0.0.1:${port}`, ...(await listening("redis-server", args, port)) };
+}
+
+/** `server` is the inside of its one `server` block, and `http` whatever stands beside that. */
+export async function startNginx(port: number, server: string, http = "") {
+  const folder = scratch();
+  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"];
+  writeFileSync(
+    join(folder, "nginx.conf"),
+    `daemon off; master_process off; pid nginx.pid; events {}
+    http {
+      access_log off; ${temporary.map((kind) => `${kind}_temp_path ${kind};`).join(" ")}
+      ${http}
+      server { listen 127.0.0.1:${port}; ${server} }
+    }`,
+  );
+  const args = ["-p", folder, "-c", "nginx.conf", "-e", "error.log"];
+  return { url: `http://127.0.0.1:${port}`, ...(await listening("nginx", args, port)) };
+}
+
+/** nginx, giving each request to the next of `shells`. It says which in `x-replica`. */
+export const startBalancer = (port: number, shells: string[]) =>
+  startNginx(
+    port,
+    `location / {
+      proxy_pass http://shells;
+      proxy_set_header Host $http_host;
+      add_header x-replica $upstream_addr always;
+    }`,
+    `upstream shells { ${shells.map((url) => `server ${new URL(url).host};`).join(" ")} }`,
+  );

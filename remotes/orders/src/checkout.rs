@@ -1,0 +1,75 @@
+use leptos::{either::Either, prelude::*};
+use leptos_inlay::{href, set_title, use_slice};
+use shop::{Basket, use_translated};
+
+use crate::{
+    api::{MAX_ADDRESS, PlaceOrder, checkout_key},
+    lines::Lines,
+    words::WORDS,
+};
+
+/// The basket, and the form that orders it. It works with JavaScript off.
+#[component]
+pub(crate) fn Checkout() -> impl IntoView {
+    let words = use_translated(&WORDS);
+    let lines = use_slice::<Basket>().lines();
+    let is_empty = Memo::new(move |_| lines.read().is_empty());
+    let key = Resource::new(|| (), |()| checkout_key());
+    let place = ServerAction::<PlaceOrder>::new();
+
+    let key_field = move || {
+        Suspend::new(async move {
+            view! { <input type="hidden" name="key" value=key.await.ok() /> }
+        })
+    };
+    let has_failed = move || matches!(*place.value().read(), Some(Err(_)));
+    let content = move || {
+        if is_empty.get() {
+            return Either::Left(view! { <p class="empty">{move || words().empty_cart}</p> });
+        }
+        Either::Right(view! {
+            <div>{move || view! { <Lines lines=lines.get() /> }}</div>
+            <ActionForm action=place>
+                <Suspense>{key_field}</Suspense>
+                <label>
+                    {move || words().address}
+                    <input name="address" required maxlength=MAX_ADDRESS autocomplete="street-address" />
+                </label>
+                {move || has_failed().then(|| view! { <p role="alert">{words().not_placed}</p> })}
+                <button disabled=place.pending()>{move || words().place}</button>
+            </ActionForm>
+        })
+    };
+    view! {
+        {move || set_title(shop::title(words().checkout))}
+        <section>
+            <h1>{move || words().checkout}</h1>
+            {content}
+            <a href=href("/cart")>{move || words().back}</a>
+        </section>
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use leptos_inlay::testing::Test;
+    use orders_contract::{Orders, OrdersPage};
+    use shop::{Basket, STOCK};
+
+    use crate::OrdersView;
+
+    #[test]
+    fn only_a_basket_with_something_in_it_can_be_ordered() {
+        for (lines, has_form) in [(vec![], false), (vec![STOCK[0].line(2)], true)] {
+            let props = Orders {
+                page: OrdersPage::Checkout,
+            };
+            let page = Test::new(OrdersView)
+                .props(props)
+                .slice(Basket { lines })
+                .render();
+            assert_eq!(page.html().contains(r#"name="key""#), has_form);
+            assert_eq!(page.text().contains("Total €48.00"), has_form);
+        }
+    }
+}

@@ -1,0 +1,58 @@
+use leptos::{either::EitherOf3, prelude::*};
+use leptos_inlay::{href, set_status, set_title};
+use shop::use_translated;
+
+use crate::{
+    api::{Order, my_orders},
+    lines::Lines,
+    words::WORDS,
+};
+
+/// The signed-in user's orders.
+#[component]
+pub(crate) fn History() -> impl IntoView {
+    let words = use_translated(&WORDS);
+    let orders = Resource::new(|| (), |()| my_orders());
+    let list = move || {
+        Suspend::new(async move {
+            match orders.await {
+                Ok(orders) if orders.is_empty() => {
+                    EitherOf3::A(view! { <p class="empty">{move || words().no_orders}</p> })
+                }
+                Ok(orders) => EitherOf3::B(
+                    orders
+                        .into_iter()
+                        .map(|order| view! { <Card order /> })
+                        .collect_view(),
+                ),
+                Err(error) => {
+                    leptos::logging::error!("{error}");
+                    set_status(503);
+                    EitherOf3::C(view! { <p role="alert">{move || words().unavailable}</p> })
+                }
+            }
+        })
+    };
+    view! {
+        {move || set_title(shop::title(words().orders))}
+        <section>
+            <h1>{move || words().orders}</h1>
+            <Suspense>{list}</Suspense>
+            <a href=href("/")>{move || words().browse}</a>
+        </section>
+    }
+}
+
+#[component]
+fn Card(order: Order) -> impl IntoView {
+    let words = use_translated(&WORDS);
+    view! {
+        <article>
+            <hgroup>
+                <h2>{move || words().order} " " {order.number}</h2>
+                <p><time>{order.day}</time> " · " <bdi>{order.address}</bdi></p>
+            </hgroup>
+            <Lines lines=order.lines />
+        </article>
+    }
+}

@@ -1,0 +1,54 @@
+//! The flags and the report that every command which changes a registry has.
+
+use anyhow::Result;
+use leptos_inlay_registry::{Options, Outcome, Registry};
+use serde_json::json;
+
+use crate::{progress, settings::RegistryArgument};
+
+#[derive(clap::Args)]
+pub(crate) struct ChangeArguments {
+    #[command(flatten)]
+    pub(crate) registry: RegistryArgument,
+    /// Say what would happen, and change nothing
+    #[arg(long)]
+    pub(crate) dry_run: bool,
+    /// Go ahead even though the gate says that something will break
+    #[arg(long)]
+    pub(crate) force: bool,
+}
+
+impl ChangeArguments {
+    pub(crate) fn open(&self) -> Result<(Registry, Options)> {
+        let Self { dry_run, force, .. } = *self;
+        Ok((self.registry.open()?, Options { dry_run, force }))
+    }
+
+    /// Tells the user what came of it, and returns the same for `--json`.
+    pub(crate) fn report(&self, outcome: &Outcome) -> serde_json::Value {
+        let Outcome {
+            revision,
+            changed,
+            breaks,
+            ..
+        } = outcome;
+        breaks.iter().for_each(progress::warn);
+        let (action, number) = (&revision.action, revision.number);
+        match (changed, self.dry_run) {
+            (false, _) => progress::done(
+                "Unchanged",
+                format!("that is already so in revision {number}"),
+            ),
+            (true, true) => progress::done("Passed", format!("{action}; nothing was changed")),
+            (true, false) => progress::done("Done", format!("{action}; live in revision {number}")),
+        }
+        json!({
+            "changed": changed,
+            "dry_run": self.dry_run,
+            "revision": number,
+            "action": changed.then_some(action),
+            "remotes": revision.remotes,
+            "breaks": breaks,
+        })
+    }
+}

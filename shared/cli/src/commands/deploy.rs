@@ -1,0 +1,121 @@
+//! The commands that choose among releases which are published already.
+
+use anyhow::{Context, Result, ensure};
+use leptos_inlay_protocol::{Name, Version};
+use serde_json::{Value, json};
+
+use crate::{change::ChangeArguments, progress};
+
+pub(super) fn percent(text: &str) -> Result<u8, &'static str> {
+    let number = text.trim_end_matches('%').parse().ok();
+    number
+        .filter(|it| *it <= 100)
+        .ok_or("give a whole number from 0 to 100")
+}
+
+/// Send a percentage of visitors to a release. Each visitor stays on their side
+#[derive(clap::Args)]
+pub(crate) struct Canary {
+    /// The remote
+    name: Name,
+    /// How many visitors in a hundred
+    #[arg(long, default_value = "10", value_parser = percent)]
+    percent: u8,
+    /// A published version [default: the canary that `publish --canary` began]
+    #[arg(long)]
+    version: Option<Version>,
+    #[command(flatten)]
+    change: ChangeArguments,
+}
+
+impl Canary {
+    pub(crate) async fn run(self) -> Result<Value> {
+        let (registry, options) = self.change.open()?;
+        let outcome = registry
+            .canary(&self.name, self.version.as_ref(), self.percent, options)
+            .await?;
+        Ok(self.change.report(&outcome))
+    }
+}
+
+/// Give a remote's canary to every visitor
+#[derive(clap::Args)]
+pub(crate) struct Promote {
+    /// The remote
+    name: Name,
+    #[command(flatten)]
+    change: ChangeArguments,
+}
+
+impl Promote {
+    pub(crate) async fn run(self) -> Result<Value> {
+        let (registry, options) = self.change.open()?;
+        Ok(self
+            .change
+            .report(&registry.promote(&self.name, options).await?))
+    }
+}
+
+/// End a remote's canary, or else undo its last change. Repeat it to go further back
+#[derive(clap::Args)]
+pub(crate) struct Rollback {
+    /// The remote
+    name: Name,
+    /// Go straight to this published version
+    #[arg(long, value_name = "VERSION")]
+    to: Option<Version>,
+    #[command(flatten)]
+    change: ChangeArguments,
+}
+
+impl Rollback {
+    pub(crate) async fn run(self) -> Result<Value> {
+        let (registry, options) = self.change.open()?;
+        Ok(self.change.report(
+            &registry
+                .rollback(&self.name, self.to.as_ref(), options)
+                .await?,
+        ))
+    }
+}
+
+/// Stop serving an old major of a remote, or have the gate forget a shell
+#[derive(clap::Args)]
+pub(crate) struct Retire {
+    /// The remote, or the shell
+    name: Name,
+    /// The major, such as 1 or 0.3
+    #[arg(required_unless_present = "shell")]
+    major: Option<String>,
+    /// NAME is a shell that no longer runs
+    #[arg(long, conflicts_with = "major")]
+    shell: bool,
+    #[command(flatten)]
+    change: ChangeArguments,
+}
+
+impl Retire {
+    pub(crate) async fn run(self) -> Result<Value> {
+        let ((registry, options), name) = (self.change.open()?, &self.name);
+        if !self.shell {
+            let major = self.major.as_deref().context("name the major")?;
+            return Ok(self
+                .change
+                .report(&registry.retire(name, major, options).await?));
+        }
+        ensure!(
+            registry.shells().await?.contains_key(name),
+            "the gate knows no shell `{name}`: `cargo inlay list` shows those that it does"
+        );
+        if options.dry_run {
+            progress::done(
+                "Passed",
+                format!("retire the shell {name}; nothing was changed"),
+            );
+        } else {
+            registry.forget(name).await?;
+            progress::done("Done", format!("retire the shell {name}"));
+        }
+        Ok(json!({ "changed": true, "dry_run": options.dry_run }))
+    }
+}

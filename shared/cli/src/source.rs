@@ -1,0 +1,48 @@
+//! What a release is made from.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use leptos_inlay_protocol::Name;
+use leptos_inlay_registry::Release;
+
+use crate::{package::Package, release};
+
+pub(crate) enum Source {
+    /// A crate, and its service's executable if the user has one.
+    Crate(Box<Package>, Option<PathBuf>),
+    /// What `build` wrote, so that what was tested is what is published.
+    Built(PathBuf),
+}
+
+impl Source {
+    pub(crate) fn find(folder: &Path, service: Option<&Path>) -> Result<Self> {
+        if folder.join(release::MANIFEST).is_file() && !folder.join("Cargo.toml").is_file() {
+            ensure!(
+                service.is_none(),
+                "{} is built already: pass --service to `build`",
+                folder.display()
+            );
+            return Ok(Self::Built(folder.to_owned()));
+        }
+        Ok(Self::Crate(
+            Package::find(folder)?.into(),
+            service.map(Path::to_owned),
+        ))
+    }
+
+    pub(crate) fn release(&self) -> Result<Release> {
+        match self {
+            Self::Crate(package, service) => release::build(package, service.as_deref()),
+            Self::Built(folder) => release::read(folder),
+        }
+    }
+
+    /// The folder that `build` writes to.
+    pub(crate) fn out(&self, name: &Name) -> PathBuf {
+        match self {
+            Self::Crate(package, _) => package.releases().join(&**name),
+            Self::Built(folder) => folder.clone(),
+        }
+    }
+}

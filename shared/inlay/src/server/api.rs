@@ -1,0 +1,91 @@
+//! What a remote's server code can use: the same in the sandbox and in a service.
+//!
+//! Call these in a `#[server]` function. To log, use `leptos::logging`.
+//!
+//! ```
+//! use leptos::prelude::*;
+//! use leptos_inlay::server::{self, http::Request};
+//!
+//! #[server]
+//! async fn balance() -> Result<String, ServerFnError> {
+//!     // The upstream is told who asks, in a token that only it will accept.
+//!     let reply = server::fetch("bank", Request::get("/balance").body("")?).await?;
+//!     Ok(String::from_utf8(reply.into_body())?)
+//! }
+//! ```
+
+use std::time::{Duration, SystemTime};
+
+pub use http;
+use leptos::prelude::use_context;
+pub use leptos_inlay_protocol::User;
+
+use super::{host, page::Page};
+
+/// Why [`fetch`] has no response.
+#[derive(Clone, Debug)]
+pub struct FetchError(String);
+
+impl std::fmt::Display for FetchError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for FetchError {}
+
+/// The signed-in user, from the shell's session and never from the browser.
+pub fn user() -> Option<User> {
+    use_context::<Page>()?.state().context.user.clone()
+}
+
+/// A value that the operator has put under `[remotes.NAME.settings]`.
+pub fn setting(key: &str) -> Option<String> {
+    use_context::<Page>()?
+        .state()
+        .context
+        .settings
+        .get(key)
+        .cloned()
+}
+
+/// Sends a request to an upstream that the operator has named for this remote.
+///
+/// The request's URI is a path below the upstream's URL. Redirects are returned, not followed.
+/// If someone has signed in, and the request has no `Authorization`, it gets a token for them.
+pub fn fetch(
+    upstream: &str,
+    request: http::Request<impl Into<Vec<u8>>>,
+) -> impl Future<Output = Result<http::Response<Vec<u8>>, FetchError>> + Send + 'static {
+    let sent = host::fetch(upstream.to_owned(), request.into());
+    async move {
+        let response = sent.await.map_err(FetchError)?;
+        response
+            .try_into()
+            .map_err(|error: http::Error| FetchError(error.to_string()))
+    }
+}
+
+/// Sends the browser to `url` once this server function has succeeded, with or without JavaScript.
+pub fn redirect(url: impl Into<String>) {
+    if let Some(page) = use_context::<Page>() {
+        page.state().redirect = Some(url.into());
+    }
+}
+
+/// The time. `SystemTime::now` panics in the sandbox.
+pub fn now() -> SystemTime {
+    host::now()
+}
+
+/// Bytes from the system's secure generator.
+pub fn random<const N: usize>() -> [u8; N] {
+    let mut bytes = [0; N];
+    host::fill(&mut bytes);
+    bytes
+}
+
+/// Waits. The time counts towards the deadline.
+pub async fn sleep(duration: Duration) {
+    host::sleep(duration).await;
+}

@@ -1,0 +1,171 @@
+//! A remote's one way out. The shell sends for the sandbox, and a service for itself.
+
+use std::sync::LazyLock;
+
+use leptos_inlay_protocol::{
+    call::{Request, Response},
+    render::Upstream,
+};
+use reqwest::{Client, RequestBuilder, Url, header, redirect};
+
+const MAX_REPLY_MB: usize = 8;
+
+/// These would send the request elsewhere, or let its body pass for a second request.
+const WITHHELD: [&str; 8] = [
+    "connection",
+    "content-length",
+    "host",
+    "te",
+    "transfer-encoding",
+    "upgrade",
+    "x-original-url",
+    "x-rewrite-url",
+];
+
+/// A client that asks only the address that it is given.
+pub fn client() -> Result<&'static Client, String> {
+    static CLIENT: LazyLock<Result<Client, String>> = LazyLock::new(|| {
+        let builder = Client::builder()
+            .no_proxy()
+            .redirect(redirect::Policy::none());
+        builder.build().map_err(|error| cause(&error))
+    });
+    CLIENT.as_ref().map_err(Clone::clone)
+}
+
+/// Sends `request` to the upstream that goes by `name`, if there is one.
+pub async fn send(
+    name: &str,
+    upstream: Option<Upstream>,
+    request: Request,
+) -> Result<Response, String> {
+    let Upstream { url, token } = upstream.ok_or_else(|| {
+        format!("this remote has no upstream `{name}`: name it under `[remotes.NAME.upstreams]` in the shell's settings")
+    })?;
+    let failed = |cause| format!("the upstream `{name}` {cause}");
+    let url = below(&url, &request.path).ok_or_else(|| {
+        failed(format!(
+            "has no path {:?}: give one that starts with `/` and stays below its URL",
+            request.path
+        ))
+    })?;
+    let request = http::Request::<Vec<u8>>::try_from(request);
+    let (mut parts, body) = request
+        .map_err(|error| failed(format!("cannot be sent that: {error}")))?
+        .into_parts();
+    if parts.method == http::Method::CONNECT || parts.method == http::Method::TRACE {
+        return Err(failed(format!("cannot be sent {}", parts.method)));
+    }
+    for name in WITHHELD {
+        parts.headers.remove(name);
+    }
+    let token = token.filter(|_| !parts.headers.contains_key(header::AUTHORIZATION));
+    let mut request = client()?
+        .request(parts.method, url)
+        .headers(parts.headers)
+        .body(body);
+    if let Some(token) = token {
+        request = request.bearer_auth(token);
+    }
+    Ok(receive(request, MAX_REPLY_MB)
+        .await
+        .map_err(|it| failed(it.cause))?
+        .into())
+}
+
+/// Why there is no whole response.
+pub struct Unanswered {
+    /// It goes on from the name of whoever was asked.
+    pub cause: String,
+    /// Whether the request may have arrived.
+    pub was_sent: bool,
+}
+
+/// Gets a whole response.
+pub async fn receive(
+    request: RequestBuilder,
+    limit_mb: usize,
+) -> Result<http::Response<Vec<u8>>, Unanswered> {
+    let unreachable = |error: reqwest::Error| Unanswered {
+        cause: format!("does not answer ({})", cause(&error)),
+        was_sent: !error.is_connect(),
+    };
+    let mut reply = request.send().await.map_err(unreachable)?;
+    let mut response = http::Response::new(Vec::new());
+    *response.status_mut() = reply.status();
+    *response.headers_mut() = std::mem::take(reply.headers_mut());
+    while let Some(chunk) = reply.chunk().await.map_err(unreachable)? {
+        if response.body().len() + chunk.len() > limit_mb << 20 {
+            let cause = format!("sends more than the limit of {limit_mb} MB");
+            return Err(Unanswered {
+                cause,
+                was_sent: true,
+            });
+        }
+        response.body_mut().extend_from_slice(&chunk);
+    }
+    Ok(response)
+}
+
+/// The innermost cause, which has no URL in it.
+fn cause(error: &reqwest::Error) -> String {
+    let causes = std::iter::successors(Some(error as &dyn std::error::Error), |error| {
+        error.source()
+    });
+    causes.last().map(ToString::to_string).unwrap_or_default()
+}
+
+/// `path` under `base`, unless any server could read it as leading out of there.
+fn below(base: &str, path: &str) -> Option<Url> {
+    let own = path.split(['?', '#']).next()?.to_ascii_lowercase();
+    let own = own
+        .replace("%25", "%")
+        .replace("%2e", ".")
+        .replace("%2f", "/")
+        .replace("%5c", "/");
+    let climbs = own.split(['/', '\\', ';']).any(|segment| segment == "..");
+    let is_plain =
+        path.starts_with('/') && !climbs && !path.contains(|c: char| c.is_control() || c == ' ');
+    is_plain.then(|| Url::parse(&format!("{}{path}", base.trim_end_matches('/'))).ok())?
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::{
+        prelude::*,
+        test_runner::{Config, RngSeed},
+    };
+
+    use super::below;
+
+    const BASE: &str = "http://127.0.0.1:9/api/";
+
+    #[test]
+    fn a_path_is_put_below_the_upstream() {
+        let url = below(BASE, "/items/a%2Fb?next=../x").unwrap();
+        assert_eq!(url.as_str(), "http://127.0.0.1:9/api/items/a%2Fb?next=../x");
+        for path in [
+            "",
+            "x",
+            "@other/",
+            "http://other/",
+            "/../x",
+            "/%2E./x",
+            "/..%2fx",
+            "/a\\..\\..",
+            "/..;/x",
+            "/.\t./x",
+        ] {
+            assert_eq!(below(BASE, path), None, "{path}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..Config::with_cases(2000) })]
+
+        #[test]
+        fn no_path_leads_elsewhere(path in r"(/|\\|\.|\.\.|%2[eEf]|@|:|\?|#|\t| |a){0,8}") {
+            prop_assert!(below(BASE, &path).is_none_or(|url| url.as_str().starts_with(BASE)));
+        }
+    }
+}

@@ -1,0 +1,20 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::{Slice, use_slice};
+
+/// Who has signed in, for views to show. Server code asks `server::user()`, which also has the id.
+#[derive(Slice, Clone, Debug, Default, Serialize, JsonSchema)]
+#[slice(name = "user", writers = [])]
+#[non_exhaustive]
+pub struct CurrentUser {
+    /// What to call them. A stranger has no name.
+    pub name: Option<String>,
+    /// What they may do.
+    pub roles: Vec<String>,
+}
+
+/// The signed-in user. It is right from the server's first byte, and no remote can write it.
+pub fn use_user() -> CurrentUserStore {
+    use_slice::<CurrentUser>()
+}

@@ -1,0 +1,365 @@
+//! The ways to change a registry. Each passes the gate, and adds one revision.
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use leptos_inlay_protocol::{Manifest, Name, Version};
+
+use crate::{
+    Canary, Deployment, Error, Lineup, Published, Registry, Release, Revision,
+    gate::{self, Break, Expectation},
+};
+
+/// How a change is made.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Judge it, and write nothing.
+    pub dry_run: bool,
+    /// Make it whatever the gate says.
+    pub force: bool,
+}
+
+/// What a change did, or would do.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The newest revision, or the one that a dry run would have written.
+    pub revision: Revision,
+    /// Whether that differs from the one before.
+    pub changed: bool,
+    /// What a forced change breaks.
+    pub breaks: Vec<Break>,
+}
+
+type Manifests = BTreeMap<String, Arc<Manifest>>;
+
+impl Registry {
+    /// Stores releases and makes them live, all or none. With `canary`, only for that percentage.
+    pub async fn publish(
+        &self,
+        releases: &[Release],
+        canary: Option<u8>,
+        options: Options,
+    ) -> Result<Outcome, Error> {
+        let change = |lineup: Lineup| {
+            let Lineup {
+                mut revision,
+                manifests,
+            } = lineup;
+            let mut actions = Vec::new();
+            let changed = releases.iter().try_for_each(|release| {
+                let (name, published) = (release.manifest.name(), release.published());
+                let deployment = revision.remotes.entry(name.clone()).or_default();
+                if deployment.live.contains(&published) && canary.is_none() {
+                    return Ok(());
+                }
+                actions.push(format!("{name} {}", published.version));
+                match canary {
+                    Some(percent) => try_out(deployment, name, published, percent),
+                    None => {
+                        install(deployment, published, revision.number, &manifests);
+                        Ok(())
+                    }
+                }
+            });
+            let share = canary
+                .map(|percent| format!(" to {percent}%"))
+                .unwrap_or_default();
+            revision.action = format!("publish {}{share}", actions.join(", "));
+            std::future::ready(changed.map(|()| revision))
+        };
+        for release in releases {
+            self.ensure_version_is_free(release).await?;
+        }
+        let outcome = self.commit(releases, options, change).await?;
+        if !options.dry_run {
+            // This mends a damaged copy, and brings back what a `prune` took in the meantime.
+            for release in releases {
+                self.upload(release).await?;
+            }
+        }
+        Ok(outcome)
+    }
+
+    /// Sends a percentage of visitors to a published version, or to the canary that is running.
+    pub async fn canary(
+        &self,
+        name: &Name,
+        version: Option<&Version>,
+        percent: u8,
+        options: Options,
+    ) -> Result<Outcome, Error> {
+        let named = match version {
+            Some(version) => Some(self.published(name, version).await?),
+            None => None,
+        };
+        self.change(options, |Lineup { mut revision, .. }| {
+            let named = named.clone();
+            async move {
+                let deployment = deployment(&mut revision, name)?;
+                let release = named.map_or_else(|| running(deployment, name), Ok)?;
+                let action = format!("canary {name} {} to {percent}%", release.version);
+                try_out(deployment, name, release, percent)?;
+                Ok(Revision { action, ..revision })
+            }
+        })
+        .await
+    }
+
+    /// Gives a remote's canary to every visitor.
+    pub async fn promote(&self, name: &Name, options: Options) -> Result<Outcome, Error> {
+        self.change(
+            options,
+            |Lineup {
+                 mut revision,
+                 manifests,
+             }| async move {
+                let now = revision.number;
+                let deployment = deployment(&mut revision, name)?;
+                let release = running(deployment, name)?;
+                let action = format!("promote {name} {}", release.version);
+                install(deployment, release, now, &manifests);
+                Ok(Revision { action, ..revision })
+            },
+        )
+        .await
+    }
+
+    /// Ends a remote's canary, or else undoes its last change. With `to`, that version is its newest.
+    pub async fn rollback(
+        &self,
+        name: &Name,
+        to: Option<&Version>,
+        options: Options,
+    ) -> Result<Outcome, Error> {
+        self.change(options, |Lineup { mut revision, .. }| async move {
+            let now = revision.number;
+            let current = deployment(&mut revision, name)?;
+            if let Some(version) = to {
+                let release = self.published(name, version).await?;
+                if current.live.first() != Some(&release) {
+                    current.install(release, now);
+                    current.live.retain(|live| live.version <= *version);
+                }
+            } else if current.canary.is_none() {
+                let earlier = self.earlier(name, current).await?;
+                *current = earlier.ok_or_else(|| {
+                    Error::Impossible(format!(
+                        "`{name}` has nothing earlier to go back to: publish a fix"
+                    ))
+                })?;
+            }
+            current.canary = None;
+            let versions = Vec::from_iter(current.live.iter().map(|it| it.version.to_string()));
+            let action = format!("rollback {name} to {}", versions.join(" and "));
+            Ok(Revision { action, ..revision })
+        })
+        .await
+    }
+
+    /// Stops serving one major of a remote.
+    pub async fn retire(
+        &self,
+        name: &Name,
+        major: &str,
+        options: Options,
+    ) -> Result<Outcome, Error> {
+        self.change(options, |Lineup { mut revision, .. }| async move {
+            let now = revision.number;
+            let deployment = deployment(&mut revision, name)?;
+            let live = deployment.live.len();
+            deployment.live.retain(|it| !it.is_of(major));
+            let cause = match deployment.live.len() {
+                0 => "it is the only one that is live",
+                left if left == live => "it is not live, as `cargo inlay list` shows",
+                _ => {
+                    deployment.before = Some(now);
+                    return Ok(Revision {
+                        action: format!("retire {name} {major}"),
+                        ..revision
+                    });
+                }
+            };
+            Err(Error::Impossible(format!(
+                "cannot retire `{name}` {major}: {cause}"
+            )))
+        })
+        .await
+    }
+
+    /// What was live of a remote before its last change.
+    pub async fn earlier(
+        &self,
+        name: &Name,
+        deployment: &Deployment,
+    ) -> Result<Option<Deployment>, Error> {
+        let Some(number) = deployment.before else {
+            return Ok(None);
+        };
+        let earlier = self
+            .revision(number)
+            .await?
+            .and_then(|mut it| it.remotes.remove(name));
+        Ok(earlier.map(|earlier| Deployment {
+            canary: None,
+            ..earlier
+        }))
+    }
+
+    /// Writes the revision that `change` makes of the newest, if it differs and passes the gate.
+    ///
+    /// A writer that loses the race for a number starts again from the winner's, so none needs a lock.
+    pub async fn change<F, E>(
+        &self,
+        options: Options,
+        change: impl Fn(Lineup) -> F,
+    ) -> Result<Outcome, E>
+    where
+        F: Future<Output = Result<Revision, E>>,
+        E: From<Error>,
+    {
+        self.commit(&[], options, change).await
+    }
+
+    async fn commit<F, E>(
+        &self,
+        releases: &[Release],
+        options: Options,
+        change: impl Fn(Lineup) -> F,
+    ) -> Result<Outcome, E>
+    where
+        F: Future<Output = Result<Revision, E>>,
+        E: From<Error>,
+    {
+        let mut known: Manifests = releases
+            .iter()
+            .map(|it| (it.id(), Arc::new(it.manifest.clone())))
+            .collect();
+        loop {
+            let latest = self.latest().await?;
+            self.read_manifests(&latest, &mut known).await?;
+            let before = Lineup {
+                revision: latest,
+                manifests: known.clone(),
+            };
+            let next = change(before.clone()).await?;
+            if (Revision {
+                action: next.action.clone(),
+                ..before.revision.clone()
+            }) == next
+            {
+                return Ok(Outcome {
+                    revision: before.revision,
+                    changed: false,
+                    breaks: Vec::new(),
+                });
+            }
+            let after = self.lineup(next, &known).await?;
+            let breaks = gate::judge(&before, &after, &self.shells().await?);
+            let mut revision = after.revision;
+            if !breaks.is_empty() {
+                if !options.force {
+                    return Err(Error::Breaks(breaks).into());
+                }
+                revision.action += " (forced)";
+            }
+            if options.dry_run {
+                revision.number += 1;
+                return Ok(Outcome {
+                    revision,
+                    changed: true,
+                    breaks,
+                });
+            }
+            self.ensure_create_is_honoured().await?;
+            for release in releases {
+                self.upload(release).await?;
+                self.claim_version(release).await?;
+            }
+            if self.append(&mut revision).await? {
+                return Ok(Outcome {
+                    revision,
+                    changed: true,
+                    breaks,
+                });
+            }
+        }
+    }
+
+    /// Passes over manifests that are lost, since a rollback is the way out of that.
+    async fn read_manifests(
+        &self,
+        revision: &Revision,
+        known: &mut Manifests,
+    ) -> Result<(), Error> {
+        for (name, deployment) in &revision.remotes {
+            for Published { id, .. } in deployment.releases() {
+                if known.contains_key(id) {
+                    continue;
+                }
+                match self.manifest(name, id).await {
+                    Ok(manifest) => drop(known.insert(id.clone(), Arc::new(manifest))),
+                    Err(Error::Missing { .. } | Error::Damaged { .. }) => {}
+                    Err(error) => return Err(error),
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// An older major stays live only if the new release could not stand in for it.
+fn install(deployment: &mut Deployment, release: Published, now: u64, manifests: &Manifests) {
+    let contract = |it: &Published| {
+        manifests
+            .get(&it.id)
+            .map(|manifest| &manifest.description.contract)
+    };
+    deployment.install(release.clone(), now);
+    deployment.live.retain(|old| {
+        let both = contract(old).zip(contract(&release));
+        let is_covered =
+            both.is_some_and(|(old, new)| Expectation::Contract(old).unmet(new).is_empty());
+        !(old.version < release.version && is_covered)
+    });
+}
+
+fn try_out(
+    deployment: &mut Deployment,
+    name: &Name,
+    release: Published,
+    percent: u8,
+) -> Result<(), Error> {
+    let cause = if percent > 100 {
+        "a percentage goes up to 100"
+    } else if deployment.live.is_empty() {
+        "no release is live for the other visitors, so publish without --canary"
+    } else if deployment.live.contains(&release) {
+        "that release is live already"
+    } else {
+        deployment.canary = Some(Canary { release, percent });
+        return Ok(());
+    };
+    Err(Error::Impossible(format!(
+        "cannot make a canary of `{name}`: {cause}"
+    )))
+}
+
+fn running(deployment: &Deployment, name: &Name) -> Result<Published, Error> {
+    let canary = deployment
+        .canary
+        .as_ref()
+        .map(|canary| canary.release.clone());
+    canary.ok_or_else(|| {
+        Error::Impossible(format!(
+            "`{name}` has no canary: start one with `cargo inlay publish --canary PERCENT`"
+        ))
+    })
+}
+
+fn deployment<'a>(revision: &'a mut Revision, name: &Name) -> Result<&'a mut Deployment, Error> {
+    revision.remotes.get_mut(name).ok_or_else(|| {
+        Error::Impossible(format!(
+            "no remote `{name}` is published: `cargo inlay list` shows those that are"
+        ))
+    })
+}

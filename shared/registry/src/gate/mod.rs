@@ -1,0 +1,227 @@
+//! Finds what a state of the registry would break. A change may add nothing to that.
+
+pub mod props;
+pub mod schema;
+
+mod slices;
+
+use std::{collections::BTreeMap, fmt};
+
+use leptos_inlay_protocol::{ContractSpec, Manifest, Name};
+use serde::Serialize;
+
+use self::schema::{Difference, Kind, compare};
+use crate::{Lineup, Shell, layout::Placement};
+
+/// Something that would stop working.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Break {
+    /// Who would suffer, such as ``the shell `shop` ``.
+    pub consumer: String,
+    /// The release that it cannot work with, such as `` `cart` 1.3.0 ``.
+    pub release: String,
+    /// What the two exchange: `props`, `events`, `protocol`, `vendors` or ``slice `NAME` ``.
+    pub part: String,
+    /// The field, such as `lines[].price`. It is empty for the whole value.
+    pub field: String,
+    /// What is wrong with it.
+    pub cause: String,
+    /// What to do.
+    pub remedy: String,
+    /// The two parties without their versions. A break that is there already stops no release.
+    #[serde(skip)]
+    parties: (String, String),
+}
+
+impl Break {
+    fn new(
+        consumer: &Party,
+        release: &Party,
+        part: &str,
+        field: String,
+        cause: String,
+        remedy: String,
+    ) -> Self {
+        Self {
+            consumer: consumer.to_string(),
+            release: release.to_string(),
+            part: part.to_owned(),
+            field,
+            cause,
+            remedy,
+            parties: (consumer.name.clone(), release.name.clone()),
+        }
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        (&self.parties, &self.part, &self.field, &self.cause)
+            == (&other.parties, &other.part, &other.field, &other.cause)
+    }
+}
+
+impl fmt::Display for Break {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{} does not fit {}\n  {}",
+            self.release, self.consumer, self.part
+        )?;
+        if !self.field.is_empty() {
+            write!(f, ", field `{}`", self.field.escape_debug())?;
+        }
+        write!(f, ": {}\n  remedy: {}", self.cause, self.remedy)
+    }
+}
+
+/// A shell, a release or a layout, as messages name it.
+struct Party {
+    name: String,
+    version: String,
+}
+
+impl Party {
+    fn of_release(manifest: &Manifest) -> Self {
+        Self {
+            name: format!("`{}`", manifest.name()),
+            version: format!(" {}", manifest.version),
+        }
+    }
+
+    fn of(kind: &str, name: &Name) -> Self {
+        Self {
+            name: format!("the {kind} `{name}`"),
+            version: String::new(),
+        }
+    }
+}
+
+impl fmt::Display for Party {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.name, self.version)
+    }
+}
+
+/// What a host was written against.
+#[derive(Clone, Copy)]
+pub(crate) enum Expectation<'a> {
+    Contract(&'a ContractSpec),
+    Placement(&'a Placement),
+}
+
+impl<'a> Expectation<'a> {
+    pub(crate) fn remote(self) -> &'a Name {
+        match self {
+            Self::Contract(contract) => &contract.name,
+            Self::Placement(placement) => &placement.name,
+        }
+    }
+
+    /// Where `offered` falls short, in `props` or in `events`. A remote may know fields that its
+    /// host does not, but not the other way round: those would be lost without a word.
+    pub(crate) fn unmet(self, offered: &ContractSpec) -> Vec<(&'static str, Difference)> {
+        let (props, events) = match self {
+            Self::Placement(placement) => (props::of_placement(placement, offered), Vec::new()),
+            Self::Contract(expected) => (
+                compare(&expected.props.written, &offered.props.read),
+                compare(&offered.events.written, &expected.events.read),
+            ),
+        };
+        let props = props.into_iter().filter(|it| it.kind != Kind::Unwritten);
+        let events = events.into_iter().filter(|it| it.kind != Kind::Unread);
+        let props = props.map(|it| ("props", it));
+        props.chain(events.map(|it| ("events", it))).collect()
+    }
+}
+
+/// What is broken in `after`, and was not in `before`.
+pub(crate) fn judge(before: &Lineup, after: &Lineup, shells: &BTreeMap<Name, Shell>) -> Vec<Break> {
+    let mut known = breaks(before, shells);
+    let mut new = Vec::new();
+    let left_behind = slices::left_behind(before, after, shells);
+    for found in breaks(after, shells).into_iter().chain(left_behind) {
+        if !known.iter().any(|old| old.is(&found)) {
+            known.push(found.clone());
+            new.push(found);
+        }
+    }
+    new
+}
+
+pub(crate) fn breaks(lineup: &Lineup, shells: &BTreeMap<Name, Shell>) -> Vec<Break> {
+    let mut found = slices::clashes(lineup, shells);
+    for (name, shell) in shells {
+        let host = Party::of("shell", name);
+        found.extend(
+            lineup
+                .manifests()
+                .filter_map(|it| other_protocol(&host, shell, it)),
+        );
+        for contract in &shell.consumes {
+            found.extend(unserved(lineup, &host, Expectation::Contract(contract)));
+        }
+    }
+    for manifest in lineup.manifests() {
+        let host = Party::of_release(manifest);
+        for contract in &manifest.description.consumes {
+            found.extend(unserved(lineup, &host, Expectation::Contract(contract)));
+        }
+    }
+    for (name, layout) in &lineup.revision.layouts {
+        let host = Party::of("layout", name);
+        for placement in layout.areas.iter().flat_map(|area| &area.remotes) {
+            found.extend(unserved(lineup, &host, Expectation::Placement(placement)));
+        }
+    }
+    found
+}
+
+/// Why no release serves a host, for visitors outside a canary or inside it.
+fn unserved(lineup: &Lineup, host: &Party, expected: Expectation<'_>) -> Vec<Break> {
+    let mut found = Vec::new();
+    for on_canary in [false, true] {
+        let offered = lineup.offered(expected.remote(), on_canary).into_iter();
+        let unmet = offered.map(|(_, it)| (it, expected.unmet(&it.description.contract)));
+        let Some((nearest, unmet)) = unmet.min_by_key(|(_, unmet)| unmet.len()) else {
+            continue;
+        };
+        let remedy = format!(
+            "keep the field as {} has it, or publish the change as a new major version of `{}`, \
+             which is served beside the old; a host that needs a newer contract goes out after its remote",
+            host.name,
+            nearest.name(),
+        );
+        found.extend(unmet.into_iter().map(|(part, it)| {
+            Break::new(
+                host,
+                &Party::of_release(nearest),
+                part,
+                it.field,
+                it.cause,
+                remedy.clone(),
+            )
+        }));
+    }
+    found
+}
+
+fn other_protocol(host: &Party, shell: &Shell, release: &Manifest) -> Option<Break> {
+    let (theirs, ours) = (release.description.protocol, shell.protocol);
+    let older = if theirs < ours {
+        "the remote"
+    } else {
+        "the shell"
+    };
+    let cause = format!("the remote speaks protocol {theirs}, and the shell protocol {ours}");
+    let remedy = format!("build {older} with a newer Inlay");
+    (theirs != ours).then(|| {
+        Break::new(
+            host,
+            &Party::of_release(release),
+            "protocol",
+            String::new(),
+            cause,
+            remedy,
+        )
+    })
+}

@@ -1,0 +1,156 @@
+//! A revision with its manifests, and the choice of a release for each host.
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use leptos_inlay_protocol::{ContractSpec, Manifest, Name};
+
+use crate::{Error, Published, Registry, Revision, gate::Expectation};
+
+/// A revision, and the manifests of the releases that it names.
+#[derive(Clone, Debug, Default)]
+pub struct Lineup {
+    /// The revision.
+    pub revision: Revision,
+    /// The manifests, by id.
+    pub manifests: BTreeMap<String, Arc<Manifest>>,
+}
+
+impl Registry {
+    /// Reads the manifests of a revision, but for those that are `known`.
+    pub async fn lineup(
+        &self,
+        revision: Revision,
+        known: &BTreeMap<String, Arc<Manifest>>,
+    ) -> Result<Lineup, Error> {
+        let mut manifests = BTreeMap::new();
+        for (name, deployment) in &revision.remotes {
+            for Published { id, .. } in deployment.releases() {
+                let manifest = match known.get(id) {
+                    Some(manifest) => manifest.clone(),
+                    None => Arc::new(self.manifest(name, id).await?),
+                };
+                manifests.insert(id.clone(), manifest);
+            }
+        }
+        Ok(Lineup {
+            revision,
+            manifests,
+        })
+    }
+}
+
+impl Lineup {
+    /// The releases of a remote that a visitor may get, the newest first.
+    pub fn offered(&self, name: &str, on_canary: bool) -> Vec<(&Published, &Manifest)> {
+        let offered = self
+            .revision
+            .remotes
+            .get(name)
+            .into_iter()
+            .flat_map(|it| it.offered(on_canary));
+        offered
+            .filter_map(|it| Some((it, &**self.manifests.get(&it.id)?)))
+            .collect()
+    }
+
+    pub(crate) fn manifests(&self) -> impl Iterator<Item = &Manifest> {
+        let releases = self.revision.remotes.values().flat_map(|it| it.releases());
+        releases
+            .filter_map(|it| self.manifests.get(&it.id))
+            .map(Arc::as_ref)
+    }
+
+    /// Works out which hosts need another release than the newest. `shell` is what the shell links.
+    pub fn choices(&self, shell: &[ContractSpec]) -> Choices {
+        let of_shell = shell
+            .iter()
+            .map(|it| (Choices::SHELL.to_owned(), Expectation::Contract(it)));
+        let of_releases = self.manifests().flat_map(|host| {
+            let key = Choices::release(host.name(), &host.version.to_string());
+            let consumes = host.description.consumes.iter();
+            consumes.map(move |it| (key.clone(), Expectation::Contract(it)))
+        });
+        let of_layouts = self.revision.layouts.iter().flat_map(|(name, layout)| {
+            layout.areas.iter().flat_map(move |area| {
+                let placed = area.remotes.iter().enumerate();
+                placed.map(move |(index, it)| {
+                    (
+                        Choices::placement(name, &area.name, index),
+                        Expectation::Placement(it),
+                    )
+                })
+            })
+        });
+
+        let mut choices = Choices::default();
+        for (host, expected) in of_shell.chain(of_releases).chain(of_layouts) {
+            for on_canary in [false, true] {
+                let offered = self.offered(expected.remote(), on_canary);
+                if offered.len() < 2 {
+                    continue;
+                }
+                // If none fits, as after `--force`, the one that comes nearest serves.
+                let nearest = offered.iter().enumerate().min_by_key(|(_, (_, manifest))| {
+                    let unmet = expected.unmet(&manifest.description.contract);
+                    (
+                        unmet.iter().filter(|(_, it)| it.is_fatal()).count(),
+                        unmet.len(),
+                    )
+                });
+                if let Some((1.., (release, _))) = nearest {
+                    let older = choices.0.entry(host.clone()).or_default();
+                    older.push((
+                        expected.remote().clone(),
+                        on_canary,
+                        release.version.to_string(),
+                    ));
+                }
+            }
+        }
+        choices
+    }
+}
+
+/// The hosts that get an older major of some remote, since the newest does not fit them.
+#[derive(Clone, Debug, Default)]
+pub struct Choices(BTreeMap<String, Vec<(Name, bool, String)>>);
+
+impl Choices {
+    /// The shell, as a host.
+    pub const SHELL: &str = "";
+
+    /// A host that has no contract, and so gets the newest release.
+    pub const ANYONE: &str = "*";
+
+    /// A release, as a host.
+    pub fn release(name: &str, version: &str) -> String {
+        format!("{name}@{version}")
+    }
+
+    /// One place in a layout, as a host.
+    pub fn placement(layout: &Name, area: &Name, index: usize) -> String {
+        format!("{layout}/{area}/{index}")
+    }
+
+    /// The version of a remote that `host` gets, unless that is the newest.
+    pub fn version(&self, host: &str, name: &str, on_canary: bool) -> Option<&str> {
+        let mut older = self.0.get(host)?.iter();
+        let found = older.find(|(remote, canary, _)| **remote == *name && *canary == on_canary);
+        found.map(|(.., version)| version.as_str())
+    }
+
+    /// The same for every host that can mount a remote in the browser, for a visitor on `canaries`.
+    pub fn for_browser(&self, canaries: &[Name]) -> BTreeMap<String, BTreeMap<Name, String>> {
+        let hosts = self.0.iter().filter(|(host, _)| !host.contains('/'));
+        let versions = |older: &[(Name, bool, String)]| {
+            let own = older
+                .iter()
+                .filter(|(name, canary, _)| canaries.contains(name) == *canary);
+            own.map(|(name, _, version)| (name.clone(), version.clone()))
+                .collect()
+        };
+        hosts
+            .map(|(host, older)| (host.clone(), versions(older)))
+            .collect()
+    }
+}

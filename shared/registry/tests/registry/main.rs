@@ -1,0 +1,8 @@
+//! The registry's promises on a folder and on S3, and the gate's.
+
+mod gate;
+mod s3;
+mod soundness;
+mod stores;
+mod support;
+mod types;

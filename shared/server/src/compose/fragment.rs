@@ -1,0 +1,86 @@
+//! Composes one slot that needs no page of the shell's around it.
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use axum::http::{HeaderMap, header};
+use leptos_inlay_protocol::{
+    markup::{self, BrowserRelease, Text},
+    render::Slot,
+};
+use leptos_inlay_registry::Choices;
+use serde::Serialize;
+
+use super::slots::{Composer, Medium, Place};
+use crate::{Shell, error::Failure, visitor::Visitor};
+
+#[derive(Serialize)]
+pub(crate) struct Fragment {
+    /// The slot.
+    html: String,
+    /// Its stylesheets, and the loader.
+    head: String,
+    title: Option<String>,
+    meta: BTreeMap<String, String>,
+    status: u16,
+}
+
+pub(crate) async fn fragment(
+    shell: Arc<Shell>,
+    visitor: Visitor,
+    request: &HeaderMap,
+    slot: Slot,
+    nonce: &str,
+) -> Result<Fragment, Failure> {
+    let view = shell.site().await.view(visitor.id.as_deref());
+    let page = visitor.page(request, &shell.settings);
+    let composer = Composer::new(shell, view, page, visitor, Medium::Fragment, None);
+    let filled = composer
+        .clone()
+        .slot(
+            slot,
+            String::new(),
+            Place {
+                host: Choices::ANYONE.to_owned(),
+                ..Place::default()
+            },
+        )
+        .await;
+    if let Some(failure) = filled.failure {
+        return Err(failure);
+    }
+
+    // The page that these go into may be on any origin.
+    let Shell { settings, urls, .. } = &*composer.shell;
+    let host = request
+        .get(header::HOST)
+        .and_then(|host| host.to_str().ok());
+    let origin = settings
+        .public_url
+        .clone()
+        .or(host.map(|host| format!("http://{host}")))
+        .unwrap_or_default();
+    let own = format!("{origin}{}", urls.own);
+    let mut tags = format!(
+        "<link rel=stylesheet href='{}/theme.css' crossorigin>",
+        Text(&own)
+    );
+    for (remote, _) in composer.gathered().remotes.values() {
+        let mut release = BrowserRelease::clone(&remote.browser);
+        for sheet in release
+            .sheet
+            .iter_mut()
+            .filter(|sheet| sheet.url.starts_with('/'))
+        {
+            sheet.url.insert_str(0, &origin);
+        }
+        tags += &release.sheet_tag();
+    }
+    let head = filled.head.unwrap_or_default();
+    Ok(Fragment {
+        html: filled.html,
+        head: tags + &markup::loader_scripts(&format!("{own}/loader.js"), nonce),
+        title: head.title,
+        meta: head.meta,
+        status: head.status.unwrap_or(200),
+    })
+}

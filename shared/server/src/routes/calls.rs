@@ -1,0 +1,244 @@
+//! Takes a browser's call to the release that made its page.
+
+use std::{fmt::Write, sync::Arc};
+
+use axum::{
+    body::{Body, Bytes, to_bytes},
+    extract::{Path, Request, State},
+    http::{StatusCode, header, request::Parts},
+    response::{Html, IntoResponse, Redirect, Response},
+};
+use leptos_inlay_protocol::{
+    File, Name, Persist,
+    call::{self, Call, Called, MAX_BODY_BYTES},
+    markup::{Text, direction},
+};
+use leptos_inlay_registry::{Choices, Error as RegistryError, access::Denial};
+
+use super::Refusal;
+use crate::{
+    Shell,
+    error::Failure,
+    site::{Remote, View},
+    visitor::{Visitor, set_cookie},
+    words,
+};
+
+/// Holds the page that a form first came from, when it is sent again from another.
+const BACK: &str = "inlay-back";
+
+pub(super) async fn call(
+    State(shell): State<Arc<Shell>>,
+    Path((name, id, path)): Path<(String, String, String)>,
+    visitor: Visitor,
+    request: Request,
+) -> Response {
+    let (mut parts, body) = request.into_parts();
+    if let Some(back) = first_page(&parts) {
+        parts.headers.insert(header::REFERER, back);
+    }
+    let Ok(body) = to_bytes(body, MAX_BODY_BYTES).await else {
+        let cause = format!("a call's body may have up to {MAX_BODY_BYTES} bytes");
+        return as_server_error(Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, cause));
+    };
+    let view = shell.site().await.view(visitor.id.as_deref());
+    let asked = Asked {
+        shell: &shell,
+        view,
+        visitor,
+        parts,
+        name,
+        path,
+        body,
+    };
+    match asked.answer(&id).await {
+        Ok(response) => response,
+        Err(refusal) => asked
+            .for_a_form(&refusal)
+            .unwrap_or_else(|| as_server_error(refusal)),
+    }
+}
+
+/// It counts only if it is on the origin that the request really came from.
+fn first_page(parts: &Parts) -> Option<header::HeaderValue> {
+    let (_, back) =
+        form_urlencoded::parse(parts.uri.query()?.as_bytes()).find(|(key, _)| key == BACK)?;
+    let origin = parts.headers.get(header::ORIGIN)?.to_str().ok()?;
+    back.strip_prefix(origin)?
+        .starts_with('/')
+        .then(|| back.parse().ok())?
+}
+
+/// In the form that Leptos reads as a `ServerFnError`.
+fn as_server_error(mut refusal: Refusal) -> Response {
+    refusal.cause.insert_str(0, "ServerError|");
+    refusal.into_response()
+}
+
+struct Asked<'a> {
+    shell: &'a Shell,
+    view: View,
+    visitor: Visitor,
+    parts: Parts,
+    name: String,
+    path: String,
+    body: Bytes,
+}
+
+impl Asked<'_> {
+    async fn answer(&self, id: &str) -> Result<Response, Refusal> {
+        let (shell, user) = (self.shell, self.visitor.user.as_ref());
+        let name: Name = self.name.parse().map_err(Refusal::not_found)?;
+        self.view
+            .site
+            .revision()
+            .access
+            .to_remote(&name, user)
+            .map_err(|denial| Refusal {
+                recover: shell
+                    .auth
+                    .as_ref()
+                    .filter(|_| denial == Denial::Stranger)
+                    .map(|auth| auth.sign_in_url(&self.page())),
+                ..denial.into()
+            })?;
+        let remote = self.release(&name, id).await?;
+        let slices = || remote.description.slices.iter().map(|it| &it.declaration);
+        let call = Call {
+            request: call::Request::from_browser(&self.parts, &self.path, self.body.to_vec()),
+            store: self
+                .visitor
+                .page(&self.parts.headers, &shell.settings)
+                .select(&name, slices()),
+            context: Default::default(),
+        };
+        let Called { response, store } = remote
+            .call(shell, call, user)
+            .await
+            .map_err(|it| self.failed(&remote.id, it))?;
+
+        let response = response
+            .for_browser()
+            .map_err(|error| self.failed(id, Failure::Broken(error.to_string())))?;
+        let mut response = response.map(Body::from);
+        // The remote has checked this too, but it is not trusted to.
+        let writable =
+            slices().filter(|it| it.persist == Some(Persist::Cookie) && it.admits(Some(&name)));
+        for key in writable.map(|it| it.key(Some(&name))) {
+            if let Some(cookie) = store.get(&key).and_then(|slice| set_cookie(&key, slice)) {
+                response.headers_mut().append(header::SET_COOKIE, cookie);
+            }
+        }
+        Ok(response)
+    }
+
+    /// A page outlasts the release that it was made with, so this may be one that is no longer live.
+    async fn release(&self, name: &Name, id: &str) -> Result<Arc<Remote>, Refusal> {
+        if let Some(remote) = self.view.site.release(name, id) {
+            return Ok(remote.clone());
+        }
+        if !File::is_name(&format!("{id}.json")) {
+            return Err(Refusal::not_found("there is no such release"));
+        }
+        let load = async {
+            let manifest = match self.shell.registry.manifest(name, id).await {
+                Err(RegistryError::Missing { .. }) => {
+                    return Err(Refusal::outdated(StatusCode::GONE));
+                }
+                found => found?,
+            };
+            let remote = Remote::load(self.shell, &manifest, id, self.view.site.revision()).await;
+            remote
+                .map(Arc::new)
+                .map_err(|failure| self.failed(id, failure))
+        };
+        self.shell
+            .earlier
+            .get_or_insert_async(&(name.clone(), id.to_owned()), load)
+            .await
+    }
+
+    fn failed(&self, id: &str, failure: Failure) -> Refusal {
+        // While the live release is the one that the service refuses, a new page would fare no better.
+        if matches!(failure, Failure::OtherBuild)
+            && self.view.site.release(&self.name, id).is_none()
+        {
+            return Refusal::outdated(StatusCode::CONFLICT);
+        }
+        tracing::error!(remote = self.name, release = id, cause = ?failure.to_string(), "failed to answer a call");
+        let status = match failure {
+            Failure::OtherBuild => StatusCode::SERVICE_UNAVAILABLE,
+            Failure::TooSlow(_) => StatusCode::GATEWAY_TIMEOUT,
+            _ => StatusCode::BAD_GATEWAY,
+        };
+        Refusal::new(status, self.shell.explain(&failure))
+    }
+
+    fn header(&self, name: header::HeaderName) -> &str {
+        self.parts
+            .headers
+            .get(name)
+            .and_then(|it| it.to_str().ok())
+            .unwrap_or_default()
+    }
+
+    /// The path and query of the page that called.
+    fn page(&self) -> String {
+        let referer = self.header(header::REFERER).parse::<axum::http::Uri>().ok();
+        referer
+            .and_then(|it| Some(it.path_and_query()?.to_string()))
+            .unwrap_or_default()
+    }
+
+    /// With JavaScript off there is no loader to recover, so the answer has to be a page.
+    fn for_a_form(&self, refusal: &Refusal) -> Option<Response> {
+        let next = refusal
+            .recover
+            .as_ref()
+            .filter(|_| self.header(header::ACCEPT).contains("text/html"))?;
+        if refusal.status == StatusCode::UNAUTHORIZED {
+            return Some(Redirect::to(next).into_response());
+        }
+        let live = self.view.remote(Choices::SHELL, &self.name, None).ok()?;
+        let mut fields = String::new();
+        for (name, value) in form_urlencoded::parse(&self.body) {
+            let _ = write!(
+                fields,
+                "<input type=hidden name='{}' value='{}'>",
+                Text(&name),
+                Text(&value)
+            );
+        }
+        let language = self
+            .visitor
+            .language(&self.parts.headers, &self.shell.settings);
+        let back = form_urlencoded::Serializer::new(String::new())
+            .append_pair(BACK, self.header(header::REFERER))
+            .finish();
+        let (words, action) = (
+            words::of(&language),
+            format!("{}/{}?{back}", live.browser.calls, self.path),
+        );
+        let page = format!(
+            "<!DOCTYPE html><html lang='{}' dir={}><meta name=viewport content='width=device-width'>\
+             <title>{outdated}</title><link rel=stylesheet href='{}'><style>{}</style>\
+             <main class=inlay-sign-in><h1>{outdated}</h1>\
+             <form method=post action='{}'>{fields}<button>{}</button></form></main>",
+            Text(&language),
+            direction(&language),
+            self.shell.assets.sheet,
+            leptos_inlay_auth::STYLE,
+            Text(&action),
+            words.send_again,
+            outdated = words.outdated,
+        );
+        Some(
+            (
+                refusal.status,
+                [(header::CACHE_CONTROL, "no-store")],
+                Html(page),
+            )
+                .into_response(),
+        )
+    }
+}

@@ -1,0 +1,66 @@
+//! One remote's HTML, for a server in another language to put in its own page.
+
+use std::sync::Arc;
+
+use axum::{
+    Json,
+    extract::{Path, Query, State},
+    http::{HeaderMap, header},
+    response::IntoResponse,
+};
+use leptos_inlay_protocol::{
+    Name,
+    markup::is_language_tag,
+    render::{Role, Slot},
+};
+use serde::Deserialize;
+
+use super::Refusal;
+use crate::{Shell, compose, visitor::Visitor};
+
+#[derive(Deserialize)]
+pub(super) struct Wanted {
+    props: Option<String>,
+    major: Option<String>,
+    language: Option<String>,
+    /// The nonce of the other server's own page.
+    #[serde(default)]
+    nonce: String,
+}
+
+pub(super) async fn render(
+    State(shell): State<Arc<Shell>>,
+    Path(name): Path<String>,
+    Query(wanted): Query<Wanted>,
+    visitor: Visitor,
+    mut headers: HeaderMap,
+    body: String,
+) -> Result<impl IntoResponse, Refusal> {
+    let name: Name = name.parse().map_err(Refusal::not_found)?;
+    let props = Some(body).filter(|body| !body.is_empty()).or(wanted.props);
+    let props = props.unwrap_or_else(|| "{}".to_owned());
+    let slot = Slot {
+        name: name.to_string(),
+        version: wanted.major,
+        props: Ok(props.trim_start_matches('\u{feff}').to_owned()),
+        fallback: String::new(),
+        loading: String::new(),
+        load: None,
+        heard: false,
+        role: Role::Primary,
+    };
+    if let Some(language) = wanted
+        .language
+        .filter(|it| is_language_tag(it))
+        .and_then(|it| it.try_into().ok())
+    {
+        headers.insert(header::ACCEPT_LANGUAGE, language);
+    }
+    let fragment = compose::fragment(shell.clone(), visitor, &headers, slot, &wanted.nonce).await;
+    let fragment =
+        fragment.map_err(|failure| Refusal::new(failure.status(), shell.explain(&failure)))?;
+    Ok((
+        [(header::CACHE_CONTROL, "private, no-cache")],
+        Json(fragment),
+    ))
+}

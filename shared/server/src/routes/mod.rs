@@ -1,0 +1,127 @@
+//! Everything under `/_inlay/`.
+
+mod calls;
+mod files;
+mod fragment;
+mod remotes;
+
+use std::sync::Arc;
+
+use axum::{
+    Router,
+    http::{HeaderValue, StatusCode, header},
+    response::{IntoResponse, Response},
+    routing::{any, get},
+};
+use leptos_inlay::__private::{LOADER, SESSION};
+use leptos_inlay_registry::Error as RegistryError;
+use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, Any, CorsLayer};
+
+use crate::{Shell, guard};
+
+/// Tells the loader that the page must be loaded anew, or where its user can sign in.
+const RECOVER: &str = "inlay-recover";
+
+pub(crate) fn router(shell: &Arc<Shell>) -> Router {
+    let files = Router::new()
+        .route("/loader.js", get(|| files::script(LOADER)))
+        .route("/session.js", get(|| files::script(SESSION)))
+        .route("/theme.css", get(files::theme))
+        .route("/remotes", get(remotes::list))
+        .route("/assets/{name}/{file}", get(files::of_remote))
+        .route("/{file}", get(files::of_shell))
+        .layer(CorsLayer::new().allow_origin(Any));
+    // Any origin may ask with its cookies, since the guard takes an unlisted one for a stranger.
+    let with_cookies = CorsLayer::new()
+        .allow_credentials(true)
+        .allow_methods(AllowMethods::mirror_request())
+        .allow_headers(AllowHeaders::mirror_request())
+        .expose_headers(
+            [RECOVER, "location", "serverfnredirect"].map(header::HeaderName::from_static),
+        );
+    let listed = shell.clone();
+    let listed =
+        AllowOrigin::predicate(move |origin, _| guard::is_listed(&listed.settings, origin));
+    Router::new()
+        .route("/health", get("ok"))
+        .route("/auth", any(guard::forward))
+        .route(
+            "/render/{name}",
+            get(fragment::render).post(fragment::render),
+        )
+        .route(
+            "/remotes/{name}",
+            get(remotes::look_up).layer(
+                with_cookies
+                    .clone()
+                    .allow_origin(AllowOrigin::mirror_request()),
+            ),
+        )
+        .route(
+            "/calls/{name}/{id}/{*path}",
+            any(calls::call).layer(with_cookies.allow_origin(listed)),
+        )
+        .merge(files)
+        .with_state(shell.clone())
+}
+
+/// An answer other than what was asked for.
+pub(crate) struct Refusal {
+    status: StatusCode,
+    cause: String,
+    recover: Option<String>,
+}
+
+impl Refusal {
+    fn new(status: StatusCode, cause: impl ToString) -> Self {
+        Self {
+            status,
+            cause: cause.to_string(),
+            recover: None,
+        }
+    }
+
+    fn not_found(cause: impl ToString) -> Self {
+        Self::new(StatusCode::NOT_FOUND, cause)
+    }
+
+    /// The page was made with code that is no longer served.
+    fn outdated(status: StatusCode) -> Self {
+        Self {
+            recover: Some("reload".to_owned()),
+            ..Self::new(status, "this page is out of date, and must be loaded anew")
+        }
+    }
+}
+
+impl From<RegistryError> for Refusal {
+    fn from(error: RegistryError) -> Self {
+        tracing::error!("{error}");
+        Self::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the registry cannot be read: the shell's log has the cause",
+        )
+    }
+}
+
+impl From<leptos_inlay_registry::access::Denial> for Refusal {
+    fn from(denial: leptos_inlay_registry::access::Denial) -> Self {
+        Self::new(guard::status(denial), denial)
+    }
+}
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        let recover = self
+            .recover
+            .and_then(|next| HeaderValue::try_from(next).ok());
+        let headers = [(header::CACHE_CONTROL, "no-store")];
+        (
+            self.status,
+            headers,
+            recover.map(|next| [(RECOVER, next)]),
+            self.cause,
+        )
+            .into_response()
+    }
+}

@@ -1,0 +1,116 @@
+//! Which releases are live.
+
+use std::sync::Arc;
+
+use axum::{
+    Json,
+    extract::{Path, Query, State},
+    http::{StatusCode, header},
+    response::IntoResponse,
+};
+use leptos_inlay_protocol::{
+    Name, User,
+    markup::{BrowserRelease, Shared},
+};
+use leptos_inlay_registry::{Choices, Error as RegistryError};
+use serde::Deserialize;
+use serde_json::json;
+
+use super::Refusal;
+use crate::{
+    Shell,
+    site::{View, pick},
+    visitor::Visitor,
+};
+
+pub(super) async fn list(State(shell): State<Arc<Shell>>) -> impl IntoResponse {
+    let site = shell.site().await;
+    let list = site.remotes().into_iter().map(|remote| {
+        let BrowserRelease { name, version, .. } = &*remote.browser;
+        let mut entry = json!({ "name": name, "version": version, "release": remote.id });
+        let canary = site
+            .revision()
+            .remotes
+            .get(name)
+            .and_then(|it| it.canary.as_ref());
+        if let Some(canary) = canary.filter(|canary| canary.release.id == remote.id) {
+            entry["canary"] = canary.percent.into();
+        }
+        entry
+    });
+    (
+        [(header::CACHE_CONTROL, "no-cache")],
+        Json(Vec::from_iter(list)),
+    )
+}
+
+/// What a page has been pinned to, and the major that it wants. Each may be empty.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Wanted {
+    revision: String,
+    canaries: String,
+    version: String,
+}
+
+/// The release of a remote that the browser mounts by itself, in the revision of its page.
+pub(super) async fn look_up(
+    State(shell): State<Arc<Shell>>,
+    Path(name): Path<String>,
+    Query(wanted): Query<Wanted>,
+    visitor: Visitor,
+) -> Result<impl IntoResponse, Refusal> {
+    let name: Name = name.parse().map_err(Refusal::not_found)?;
+    let site = shell.site().await;
+    site.revision()
+        .access
+        .to_remote(&name, visitor.user.as_ref())?;
+    let major = Some(&*wanted.version).filter(|it| !it.is_empty());
+    let mut shared = Shared::default();
+    let mut view = site.view(visitor.id.as_deref());
+    let pinned = wanted.revision.parse().ok();
+    if pinned.is_some() {
+        view.canaries = wanted
+            .canaries
+            .split(',')
+            .filter_map(|it| it.parse().ok())
+            .collect();
+    } else {
+        shared.pin = Some(view.pin());
+        shared.store.extend([User::slice(visitor.user.as_ref())]);
+    }
+    let is_elsewhere =
+        |number: &u64| *number != view.site.revision().number && !view.site.watched.has(&name);
+    shared.releases.push(match pinned.filter(is_elsewhere) {
+        Some(number) => Arc::new(of_revision(&shell, &view, number, &name, major).await?),
+        // The page knows which version fits its host, so no host is named here.
+        None => view
+            .remote(Choices::ANYONE, &name, major)
+            .map_err(Refusal::not_found)?
+            .browser
+            .clone(),
+    });
+    Ok(([(header::CACHE_CONTROL, "private, no-cache")], Json(shared)))
+}
+
+async fn of_revision(
+    shell: &Shell,
+    view: &View,
+    number: u64,
+    name: &Name,
+    major: Option<&str>,
+) -> Result<BrowserRelease, Refusal> {
+    let gone = || Refusal::outdated(StatusCode::GONE);
+    let revision = match number {
+        0 => Default::default(),
+        _ => shell.registry.revision(number).await?.ok_or_else(gone)?,
+    };
+    let id = &pick(&revision, &view.canaries, name, major)
+        .map_err(Refusal::not_found)?
+        .id;
+    match shell.registry.manifest(name, id).await {
+        Ok(manifest) => Ok(shell.urls.release(&manifest, id, &revision)),
+        Err(RegistryError::Missing { .. }) => Err(gone()),
+        Err(error) => Err(error.into()),
+    }
+}

@@ -1,0 +1,202 @@
+//! A release that is ready to run, in the sandbox or in a service.
+
+use std::sync::Arc;
+
+use leptos_inlay_protocol::{
+    Description, Manifest, PROTOCOL, User,
+    call::{Call, Called},
+    guest::{Input, Output},
+    markup::BrowserRelease,
+    render::{Context, Reply, Request, Snapshot, Upstream},
+    service::Offer,
+};
+use leptos_inlay_registry::Revision;
+
+use crate::{Shell, error::Failure, sandbox::Module, service::Service};
+
+#[derive(Clone)]
+pub(crate) struct Remote {
+    pub(crate) id: String,
+    pub(crate) description: Arc<Description>,
+    pub(crate) browser: Arc<BrowserRelease>,
+    /// Its stylesheet, in the form that can stand in a `<style>` anywhere.
+    pub(crate) css: Option<Arc<str>>,
+    /// A remote that is written in JavaScript has none.
+    renderer: Option<Arc<Renderer>>,
+}
+
+enum Renderer {
+    Sandbox(Module),
+    Service(Service),
+}
+
+impl Remote {
+    pub(crate) fn of_workbench(offer: Offer, service: Service) -> Self {
+        Self {
+            id: offer.stamp,
+            description: Arc::new(offer.description),
+            browser: Arc::new(offer.release),
+            css: None,
+            renderer: Some(Arc::new(Renderer::Service(service))),
+        }
+    }
+
+    /// Verifies a release's files, and compiles it.
+    pub(crate) async fn load(
+        shell: &Shell,
+        manifest: &Manifest,
+        id: &str,
+        revision: &Revision,
+    ) -> Result<Self, Failure> {
+        let (name, protocol) = (manifest.name(), manifest.description.protocol);
+        if protocol != PROTOCOL {
+            return Err(Failure::Broken(format!(
+                "it speaks protocol {protocol}, and this shell speaks {PROTOCOL}: upgrade the older"
+            )));
+        }
+        let mut css = None;
+        for file in manifest.files.public() {
+            let asset = shell
+                .assets
+                .of_remote(&shell.registry, name, &file.name)
+                .await?;
+            if manifest.files.sheet.as_ref() == Some(file) {
+                let (sheet, folder) = (
+                    String::from_utf8_lossy(&asset.plain),
+                    shell.urls.assets(name),
+                );
+                let assets = manifest.files.assets.iter();
+                css = Some(assets.fold(sheet.into_owned(), |css, asset| {
+                    css.replace(&asset.name, &format!("{folder}/{}", asset.name))
+                }));
+            }
+        }
+        let renderer = match (&manifest.files.server, &manifest.service) {
+            (Some(file), _) => {
+                let wasm = shell.registry.server_module(name, file).await?;
+                Some(Renderer::Sandbox(
+                    shell.sandbox.compile(name.clone(), wasm).await?,
+                ))
+            }
+            (None, Some(build)) => Some(Renderer::Service(Service::of_release(
+                &shell.settings,
+                name,
+                build,
+            )?)),
+            (None, None) => None,
+        };
+        Ok(Self {
+            id: id.to_owned(),
+            description: Arc::new(manifest.description.clone()),
+            browser: Arc::new(shell.urls.release(manifest, id, revision)),
+            css: css.map(Arc::from),
+            renderer: renderer.map(Arc::new),
+        })
+    }
+
+    /// Renders its example props, for a stranger.
+    pub(super) async fn try_out(&self, shell: &Shell) -> Result<(), Failure> {
+        let example = Request::new(self.description.contract.example.clone(), Snapshot::new());
+        let rendered = self.render(shell, example, None).await;
+        rendered
+            .map(drop)
+            .map_err(|failure| Failure::Broken(format!("with its default props, {failure}")))
+    }
+
+    /// `None` if only a browser can render it.
+    pub(crate) async fn render(
+        &self,
+        shell: &Shell,
+        request: Request,
+        user: Option<&User>,
+    ) -> Result<Option<Reply>, Failure> {
+        let request = Request {
+            context: self.context(shell, user),
+            ..request
+        };
+        match self.run(shell, Input::Render(request), user).await? {
+            None => Ok(None),
+            Some(Output::Rendered(reply)) => Ok(Some(reply)),
+            Some(_) => Err(Failure::Broken("its reply is not a render".to_owned())),
+        }
+    }
+
+    pub(crate) async fn call(
+        &self,
+        shell: &Shell,
+        call: Call,
+        user: Option<&User>,
+    ) -> Result<Called, Failure> {
+        let call = Call {
+            context: self.context(shell, user),
+            ..call
+        };
+        match self.run(shell, Input::Call(call), user).await? {
+            Some(Output::Called(called)) => Ok(called),
+            _ => Err(Failure::Broken("it does not answer calls".to_owned())),
+        }
+    }
+
+    async fn run(
+        &self,
+        shell: &Shell,
+        input: Input,
+        user: Option<&User>,
+    ) -> Result<Option<Output>, Failure> {
+        let output = match self.renderer.as_deref() {
+            None => return Ok(None),
+            Some(Renderer::Service(service)) => service.run(&input).await,
+            Some(Renderer::Sandbox(module)) => {
+                shell
+                    .sandbox
+                    .run(module, input, &|name| self.upstream(shell, name, user))
+                    .await
+            }
+        };
+        match output {
+            Ok(Output::WrongProps(cause)) => Err(Failure::WrongProps(cause)),
+            Ok(Output::Refused(cause)) => Err(Failure::Broken(cause)),
+            Err(Failure::OtherBuild) => {
+                // Most likely the service has just been upgraded, and the next release waits for it.
+                shell.site.retry_soon();
+                Err(Failure::OtherBuild)
+            }
+            other => other.map(Some),
+        }
+    }
+
+    fn context(&self, shell: &Shell, user: Option<&User>) -> Context {
+        let settings = shell.settings.remotes.get(&*self.browser.name);
+        let is_service = matches!(self.renderer.as_deref(), Some(Renderer::Service(_)));
+        let upstreams = settings
+            .filter(|_| is_service)
+            .into_iter()
+            .flat_map(|it| it.upstreams.keys());
+        Context {
+            base: shell.settings.base_path.clone(),
+            calls: self.browser.calls.clone(),
+            user: user.cloned(),
+            settings: settings.map(|it| it.settings.clone()).unwrap_or_default(),
+            upstreams: upstreams
+                .filter_map(|name| Some((name.clone(), self.upstream(shell, name, user)?)))
+                .collect(),
+        }
+    }
+
+    fn upstream(&self, shell: &Shell, name: &str, user: Option<&User>) -> Option<Upstream> {
+        let url = shell
+            .settings
+            .remotes
+            .get(&*self.browser.name)?
+            .upstreams
+            .get(name)?;
+        Some(Upstream {
+            url: url.clone(),
+            token: shell
+                .auth
+                .as_ref()
+                .zip(user)
+                .map(|(auth, user)| auth.token(user, url)),
+        })
+    }
+}

@@ -1,0 +1,54 @@
+//! The URLs that pages are given.
+
+use leptos_inlay_protocol::{Manifest, Name, markup::BrowserRelease};
+use leptos_inlay_registry::{Revision, major};
+
+use crate::Settings;
+
+/// Where Inlay's routes are, below the base path.
+pub(crate) const PREFIX: &str = "/_inlay";
+
+pub(crate) struct Urls {
+    /// [`PREFIX`], with the base path.
+    pub(crate) own: String,
+    assets_origin: String,
+}
+
+impl Urls {
+    pub(crate) fn new(settings: &Settings) -> Self {
+        Self {
+            own: format!("{}{PREFIX}", settings.base_path),
+            assets_origin: settings.assets_origin.clone().unwrap_or_default(),
+        }
+    }
+
+    /// The folder of a remote's files.
+    pub(crate) fn assets(&self, name: &Name) -> String {
+        format!("{}{}/assets/{name}", self.assets_origin, self.own)
+    }
+
+    /// The prefix of a release's server functions.
+    pub(crate) fn calls(&self, name: &Name, id: &str) -> String {
+        format!("{}/calls/{name}/{id}", self.own)
+    }
+
+    /// What the browser is told of a release that is served in `revision`.
+    pub(crate) fn release(
+        &self,
+        manifest: &Manifest,
+        id: &str,
+        revision: &Revision,
+    ) -> BrowserRelease {
+        let (name, own) = (manifest.name(), &manifest.version);
+        let mut beside = revision
+            .remotes
+            .get(name)
+            .into_iter()
+            .flat_map(|it| it.releases());
+        BrowserRelease {
+            superseded: beside
+                .any(|other| other.version > *own && major(&other.version) != major(own)),
+            ..BrowserRelease::new(manifest, &self.assets(name), self.calls(name, id))
+        }
+    }
+}
