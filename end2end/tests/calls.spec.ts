@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { expect, type Page } from "@playwright/test";
 import {
   allMounted,
+  dropProblems,
   expectProblem,
   fixture,
   randomKey,
@@ -47,8 +48,10 @@ async function startSite(renderer: string) {
     else response.end(JSON.stringify({ url, method, headers }));
   });
   const service = renderer === "service" ? await startService(fixture("courier")) : undefined;
+  const registry = await registryOf(service ? "services" : "fixtures", ["courier"]);
+  await registryOf("fixtures", ["probe", "nest"], registry);
   const shell = await startHost({
-    registry: await registryOf(service ? "services" : "fixtures", ["courier"]),
+    registry,
     settings: `secret = "${randomKey()}"
       origins = ["http://listed.test:*"]
       sign_in = { accounts = "${join(root, "shell/demo-accounts.toml")}" }
@@ -117,7 +120,6 @@ for (const renderer of ["sandbox", "service"]) {
           expect(page.url()).not.toContain("__err");
           await send(page, "leave");
           await expect(page).toHaveURL("/plain/site/other");
-          await expectOnlyMissingRemotes(problems, javaScriptEnabled);
         });
       });
     }
@@ -241,11 +243,6 @@ for (const renderer of ["sandbox", "service"]) {
   });
 }
 
-/** The host's other page mounts a probe, which these registries lack. */
-async function expectOnlyMissingRemotes(problems: string[], javaScriptEnabled: boolean) {
-  if (javaScriptEnabled) await expectProblem(problems, /no release of it is live/);
-}
-
 test("a call goes to the release that made the page", async ({ page, started }) => {
   const shell = await started(startSite("sandbox"));
   await open(page, shell.url + ONE);
@@ -350,7 +347,7 @@ test.describe("a service", () => {
         }
         await page.getByRole("button", { name: /^Send/ }).click();
         await expect(page.locator(".sent")).toHaveText(`it's "urgent" & <long>`);
-        problems.splice(0, Infinity, ...problems.filter((it) => !it.includes("status of 409")));
+        dropProblems(problems, /status of 409/);
       });
     });
   }

@@ -192,6 +192,11 @@ export const hostTest = testAgainst(startHost);
 /** Waits for a problem that matches, and takes every such one off the list. */
 export async function expectProblem(problems: string[], pattern: RegExp) {
   await expect.poll(() => problems.join("\n")).toMatch(pattern);
+  dropProblems(problems, pattern);
+}
+
+/** Takes off the list what may or may not have happened. */
+export function dropProblems(problems: string[], pattern: RegExp) {
   problems.splice(0, Infinity, ...problems.filter((problem) => !pattern.test(problem)));
 }
 

@@ -44,7 +44,7 @@ export const shellHydrated = (page: Page) => expect(page.locator("[data-hydrated
 /** Loads a page, and waits until all of it is live. */
 export async function open(page: Page, url: string) {
   await page.goto(url);
-  if (url.startsWith("/app")) await shellHydrated(page);
+  if (/^(http:\/\/[^/]+)?\/app/.test(url)) await shellHydrated(page);
   if (await page.locator("inlay-remote").count()) await allMounted(page);
 }
 

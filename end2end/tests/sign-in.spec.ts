@@ -9,6 +9,7 @@ import { expect, type Page } from "@playwright/test";
 import {
   allMounted,
   binary,
+  dropProblems,
   expectProblem,
   randomKey,
   root,
@@ -235,6 +236,9 @@ shopTest(
       page.request.get("/_inlay/remotes/cart", { headers: { origin } });
     expect((await (await lookUp(shell.url)).json()).store.user.value.name).toBe("admin");
     expect((await (await lookUp("http://other.test")).json()).store.user.value.name).toBeNull();
+    // A refusal has no icon.
+    await page.close();
+    dropProblems(problems, /status of 404/);
   },
 );
 
@@ -321,7 +325,9 @@ test("nginx guards another back end with the same rules", async ({ page, started
   expect(
     await statusOf(shop.url, "/_inlay/auth?redirect", { "x-forwarded-uri": "/reports/pay" }),
   ).toBe(303);
-  problems.splice(0, Infinity, ...problems.filter((it) => !it.includes("status of 404")));
+  // The other back end has no icon.
+  await page.close();
+  dropProblems(problems, /status of 404/);
 });
 
 test("a rule holds for a nested remote, an open page and a shell's own router", async ({
@@ -348,6 +354,8 @@ test("a rule holds for a nested remote, an open page and a shell's own router", 
   await page.locator("#one a").click();
   await signIn(page, "customer");
   await expect(page).toHaveURL(`${shell.url}/app/site/other`);
+  // The router may have shown the page for a moment, and been refused its remote.
+  dropProblems(problems, /needs a signed-in user|status of 401/);
   await allMounted(page);
 
   const stricter = await apply(

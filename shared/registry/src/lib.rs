@@ -108,7 +108,14 @@ impl Registry {
     }
 
     async fn list(&self, folder: &str) -> Result<Vec<ObjectMeta>, Error> {
-        Ok(self.store.list(Some(&folder.into())).try_collect().await?)
+        let listed = self.store.list(Some(&folder.into())).try_collect().await;
+        // A listing's error has no kind. Without leave to list, a missing key is denied too.
+        if listed.is_err()
+            && let Err(denied @ Error::Denied(_)) = self.read("no-such-key").await
+        {
+            return Err(denied);
+        }
+        Ok(listed?)
     }
 }
 

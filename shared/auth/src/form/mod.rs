@@ -50,7 +50,11 @@ impl Auth {
         }
         if self.0.provider.is_some() {
             let href = escape(&next::via(site, routes::OIDC, &next, None));
-            html += &format!(r#"<a href="{href}">{}</a>"#, words.single_sign_on);
+            // `external` keeps the loader from fetching it, which would begin a second flow.
+            html += &format!(
+                r#"<a rel="external" href="{href}">{}</a>"#,
+                words.single_sign_on
+            );
         }
         html += "</main>";
         let title = words.sign_in.to_owned();

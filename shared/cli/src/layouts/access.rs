@@ -23,16 +23,21 @@ pub(super) fn change(revision: &mut Revision, document: &Document) -> Result<(),
         revision.access.0.remove(name.get_ref());
     }
     for written in &document.access {
-        let name = &written.name;
-        if written.routes.is_empty() && written.remotes.is_empty() {
+        let (name, remotes) = (&written.name, written.remotes.clone().unwrap_or_default());
+        if written.routes.is_empty() && remotes.is_empty() {
             return Err(mistake(
                 name,
                 format!("the access rule `{name}` guards nothing: give it `routes` or `remotes`"),
             ));
         }
+        if written.remotes.is_none() {
+            progress::warn(format!(
+                "the access rule `{name}` guards no remote, so those on its pages can still be mounted \
+                 and called from elsewhere: list them in `remotes`, or write `remotes = []`"
+            ));
+        }
         // A rule should come before its remote, but a slip of the pen here leaves one unguarded.
-        for remote in written
-            .remotes
+        for remote in remotes
             .iter()
             .filter(|it| !revision.remotes.contains_key(*it))
         {
@@ -42,7 +47,7 @@ pub(super) fn change(revision: &mut Revision, document: &Document) -> Result<(),
         }
         let rule = Rule {
             routes: written.routes.clone(),
-            remotes: written.remotes.clone(),
+            remotes,
             roles: written.roles.clone(),
         };
         revision.access.0.insert(name.get_ref().clone(), rule);

@@ -28,8 +28,7 @@ pub(super) struct Rule {
     pub(super) name: Spanned<Name>,
     #[serde(default)]
     pub(super) routes: Vec<Route>,
-    #[serde(default)]
-    pub(super) remotes: Vec<Name>,
+    pub(super) remotes: Option<Vec<Name>>,
     #[serde(default)]
     pub(super) roles: Vec<String>,
 }

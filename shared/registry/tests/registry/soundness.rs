@@ -86,6 +86,7 @@ impl Dice {
             return;
         };
         let key = self.pick(&Vec::from_iter(keywords.keys().cloned()));
+        let is_one_of_several = keywords.len() > 1;
         match (&*key, &mut keywords[&key], self.below(8)) {
             ("properties", Value::Object(fields), 0) => {
                 drop(fields.insert(self.pick(&NAMES).to_owned(), self.schema(1)))
@@ -109,7 +110,7 @@ impl Dice {
             }
             (_, _, 3) => *schema = self.schema(1),
             ("type", kind, _) if *kind == "integer" => *kind = json!("number"),
-            _ if keywords.len() > 1 => drop(keywords.remove(&key)),
+            _ if is_one_of_several => drop(keywords.remove(&key)),
             _ => {}
         }
     }

@@ -1,0 +1,72 @@
+// A team that has not upgraded Leptos shares a page with those that have.
+
+import { execFile } from "node:child_process";
+import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { promisify } from "node:util";
+import { expect } from "@playwright/test";
+import { binary, root, startHost, test } from "./harness.ts";
+import { button, expectAll, expectGauge, open, set } from "./host.ts";
+import { fingerprint, registryOf } from "./releases.ts";
+
+/** The oldest Leptos that Inlay allows, with the crates that were released with it. */
+const OLDEST = {
+  leptos: "0.8.20",
+  leptos_server: "0.8.7",
+  leptos_macro: "0.8.17",
+  tachys: "0.2.16",
+};
+const PROBE = "end2end/fixtures/remotes/probe";
+
+test("D6: a bundle with an older Leptos shares the page and the store @full", async ({
+  page,
+  started,
+}) => {
+  test.setTimeout(30 * 60_000);
+  // The same path on each run, so that Cargo can reuse what it built.
+  const copy = join(tmpdir(), `inlay-older-${fingerprint(root).slice(0, 8)}`);
+  rmSync(copy, { recursive: true, force: true });
+  const crates = [
+    PROBE,
+    "end2end/fixtures/contracts",
+    "shared/inlay",
+    "shared/macros",
+    "shared/protocol",
+  ];
+  for (const path of [...crates, "Cargo.lock", ".cargo"])
+    cpSync(join(root, path), join(copy, path), { recursive: true, preserveTimestamps: true });
+  const workspace = readFileSync(join(root, "Cargo.toml"), "utf8");
+  expect(workspace).toContain(`leptos = "${OLDEST.leptos}"`);
+  writeFileSync(
+    join(copy, "Cargo.toml"),
+    workspace.replace(/^members = \[[^\]]*\]/m, `members = ["${PROBE}"]`),
+  );
+
+  const env = {
+    ...process.env,
+    // Compiled crates are shared with the checkout. Finished files, which other tests use, are not.
+    CARGO_BUILD_BUILD_DIR: resolve(root, process.env.CARGO_TARGET_DIR ?? "target"),
+    CARGO_TARGET_DIR: join(copy, "target"),
+  };
+  const run = (program: string, ...args: string[]) =>
+    promisify(execFile)(program, args, { cwd: copy, env, maxBuffer: 1 << 26 });
+  for (const [name, version] of Object.entries(OLDEST))
+    await run("cargo", "update", name, "--precise", version);
+  const registry = await registryOf("fixtures", ["nest"]);
+  await run(binary("cargo-inlay"), "publish", PROBE, "--registry", registry);
+
+  const shell = await started(startHost({ registry }));
+  const { releases } = await (await fetch(`${shell.url}/_inlay/remotes/probe`)).json();
+  const wasm = await (await fetch(shell.url + releases[0].wasm.url)).text();
+  expect(new Set(wasm.match(/tachys-[\d.]+/g))).toEqual(new Set([`tachys-${OLDEST.tachys}`]));
+
+  await open(page, `${shell.url}/app/typed`);
+  const owners = ["shell", "nest", "outer", "inner"];
+  for (const [count, writer] of owners.entries()) {
+    await set(page, `${writer}/tally.count`, count + 1);
+    await expectAll(page, owners, "tally.count", count + 1);
+  }
+  await button(page, "nest", "Pick").click();
+  await expectGauge(page, "shell/events").toHaveLength(1);
+});
