@@ -221,7 +221,7 @@ test("it serves the render protocol", async ({ request }) => {
 
   const store = { "specimen.clicks": { version: 1, value: { count: 5 } } };
   const render = (props: object) =>
-    request.post("/_inlay/service/render", { data: { props, store } });
+    request.post("/_inlay/service/run", { data: { render: { props, store, context: {} } } });
   expect((await (await render({ text: "asked" })).json()).rendered.html).toMatch(/asked.*5/);
   expect((await (await render({ flag: 1 })).json()).wrong_props).toContain("`flag`");
   const panicked = await render({ mood: "panicky" });
@@ -229,4 +229,15 @@ test("it serves the render protocol", async ({ request }) => {
     500,
     expect.stringContaining("too much"),
   ]);
+});
+
+test("server functions run in it, as its own user", async ({ page, started }) => {
+  const { url } = await started(startWorkbench("orders", "shop"));
+  await page.goto(`${url}/?story=Checkout`);
+  await expect(slot(page, "orders")).toHaveAttribute("state", "mounted");
+  await page.getByLabel("Delivery address").fill("1 Kiln Lane");
+  await page.getByRole("button", { name: "Place order" }).click();
+  await expect(page.getByText("navigate /orders")).toBeVisible();
+  await page.goto(url);
+  await expect(page.getByRole("article")).toContainText("1 Kiln Lane");
 });

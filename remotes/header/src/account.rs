@@ -22,7 +22,6 @@ pub(crate) fn Account(path: Signal<String>) -> impl IntoView {
 
     let class = style! {
         div {
-            margin-inline-start: auto;
             color: var(--inlay-color-muted);
             font-size: 0.9375rem;
         }

@@ -3,7 +3,7 @@ use leptos::prelude::*;
 use leptos_inlay::{href, remote};
 use stylers_macro::style;
 
-use crate::{cart_link::CartLink, menu::Menu, preferences::Preferences};
+use crate::{account::Account, cart_link::CartLink, menu::Menu, preferences::Preferences};
 
 /// The bar at the top of every page.
 ///
@@ -20,7 +20,7 @@ pub fn HeaderView(props: Signal<Header>) -> impl IntoView {
         }
         .bar {
             display: grid;
-            grid-template-columns: auto 1fr auto auto;
+            grid-template-columns: auto 1fr auto auto auto;
             gap: 0.25rem 1.25rem;
             align-items: center;
             max-inline-size: var(--inlay-page-width);
@@ -45,7 +45,15 @@ pub fn HeaderView(props: Signal<Header>) -> impl IntoView {
         .cart {
             justify-self: end;
         }
-        @media (max-width: 46rem) {
+        @media (max-width: 72rem) {
+            .bar {
+                grid-template-columns: 1fr auto auto auto;
+            }
+            .menu {
+                grid-area: 2 / 1 / auto / -1;
+            }
+        }
+        @media (max-width: 50rem) {
             .bar {
                 grid-template-columns: 1fr auto;
                 column-gap: 0.5rem;
@@ -68,7 +76,10 @@ pub fn HeaderView(props: Signal<Header>) -> impl IntoView {
                     </svg>
                     {shop::NAME}
                 </a>
-                <Menu path />
+                <div class="menu">
+                    <Menu path />
+                </div>
+                <Account path />
                 <Preferences />
                 <div class="cart">
                     <CartLink path />

@@ -3,10 +3,7 @@ use leptos_inlay::{href, use_user};
 use shop::use_translated;
 use stylers_macro::style;
 
-use crate::{
-    account::Account,
-    words::{WORDS, Words},
-};
+use crate::words::{WORDS, Words};
 
 /// The links to the shop's sections.
 #[component]
@@ -20,7 +17,6 @@ pub(crate) fn Menu(path: Signal<String>) -> impl IntoView {
             display: flex;
             flex-wrap: wrap;
             gap: 0.25rem;
-            align-items: center;
         }
         a {
             padding: 0.5rem 0.75rem;
@@ -46,7 +42,6 @@ pub(crate) fn Menu(path: Signal<String>) -> impl IntoView {
             {link("/collections/mugs", |words| words.mugs)}
             {move || user.name().read().is_some().then(|| link("/orders", |words| words.orders))}
             {move || is_admin().then(|| link("/dashboard", |words| words.dashboard))}
-            <Account path />
         </nav>
     }
 }

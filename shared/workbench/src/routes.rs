@@ -12,7 +12,6 @@ use axum::{
 use leptos_inlay::__private::LOADER;
 use leptos_inlay_css::Sheet;
 use leptos_inlay_protocol::{
-    User,
     call::{self, Call},
     guest::{Input, Output},
     markup::BASE_STYLE,
@@ -109,16 +108,23 @@ async fn run(State(bench): State<Arc<Bench>>, Json(input): Json<Input>) -> Answe
     Ok(Json(bench.renderer.run(input).await.map_err(failed)?))
 }
 
-/// A call from the workbench's own page. Its store is in the URL, so slices have their defaults.
+/// A call from the workbench's own page. Its store is in that page's URL.
 async fn call(
     State(bench): State<Arc<Bench>>,
     Path(path): Path<String>,
     parts: Parts,
     body: Bytes,
 ) -> Answer<Response> {
+    let page = parts
+        .headers
+        .get(header::REFERER)
+        .and_then(|url| url.to_str().ok()?.parse().ok());
+    let Query(address) = page
+        .and_then(|page| Query::try_from_uri(&page).ok())
+        .unwrap_or_default();
     let call = Call {
         request: call::Request::from_browser(&parts, &path, body.into()),
-        store: [User::slice(bench.context.user.as_ref())].into(),
+        store: Scene::new(&bench, &address).request.store,
         context: bench.context.clone(),
     };
     let refused = |cause: String| failed(format!("ServerError|{cause}"));

@@ -16,7 +16,7 @@ use crate::{bench::Bench, schema::Schema};
 const WIDTHS: RangeInclusive<u16> = 100..=4000;
 
 /// A URL's query, not yet checked.
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 pub(crate) struct Address {
     story: Option<String>,
     /// JSON that replaces the story's props.

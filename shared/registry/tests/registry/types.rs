@@ -43,7 +43,7 @@ fn arrival(sent: &Value, read: &Value) -> Verdict {
                 .map(|(sent, read)| arrival(sent, read))
                 .collect(),
         ),
-        _ if sent == read || format!("{sent}.0") == read.to_string() => Safe,
+        _ if sent == read || format!("{sent}.0") == format!("{read}") => Safe,
         _ => Breaks,
     }
 }

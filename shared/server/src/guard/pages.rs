@@ -36,11 +36,13 @@ pub(super) async fn forbidden(request: Request) -> Response {
         set_status(403);
         set_title(words.forbidden);
         view! {
-            <main class="inlay-sign-in">
-                <h1>{words.forbidden}</h1>
-                <p>{words.forbidden_detail}</p>
-                <a href=href("/")>{words.home}</a>
-            </main>
+            <div>
+                <main class="inlay-sign-in">
+                    <h1>{words.forbidden}</h1>
+                    <p>{words.forbidden_detail}</p>
+                    <a href=href("/")>{words.home}</a>
+                </main>
+            </div>
         }
         .into_any()
     })

@@ -222,8 +222,8 @@ impl Asked<'_> {
         let page = format!(
             "<!DOCTYPE html><html lang='{}' dir={}><meta name=viewport content='width=device-width'>\
              <title>{outdated}</title><link rel=stylesheet href='{}'><style>{}</style>\
-             <main class=inlay-sign-in><h1>{outdated}</h1>\
-             <form method=post action='{}'>{fields}<button>{}</button></form></main>",
+             <div><main class=inlay-sign-in><h1>{outdated}</h1>\
+             <form method=post action='{}'>{fields}<button>{}</button></form></main></div>",
             Text(&language),
             direction(&language),
             self.shell.assets.sheet,

@@ -27,7 +27,9 @@ use crate::{
 const TIME_SLICE: Duration = Duration::from_millis(5);
 /// How many host calls one render may have open.
 const MAX_OPEN_CALLS: usize = 256;
-/// How many of those are under way at once, which bounds its sockets and the replies held for it.
+/// How much all its host calls may hold together, since the host keeps them outside its memory.
+const MAX_CALLS_MB: usize = 16;
+/// How many fetches are under way at once, which bounds its sockets and the replies held for it.
 const CALLS_AT_ONCE: usize = 16;
 
 /// Finds the upstream that the operator has named so, for the remote that is running.
@@ -141,7 +143,7 @@ async fn converse(
     };
 
     let fetches = &Semaphore::new(CALLS_AT_ONCE);
-    let mut calls = FuturesUnordered::new();
+    let (mut calls, mut asked) = (FuturesUnordered::new(), 0);
     loop {
         let bytes = serde_json::to_vec(&input)?;
         let address = alloc
@@ -149,6 +151,7 @@ async fn converse(
             .await?;
         memory.write(&mut *store, address as usize, &bytes)?;
         let range = guest::output_range(poll.call_async(&mut *store, ()).await?);
+        asked += range.len();
         let output = serde_json::from_slice(memory.data(&*store).get(range).unwrap_or_default())?;
 
         let Output::Pending(new) = output else {
@@ -156,6 +159,9 @@ async fn converse(
         };
         if calls.len() + new.len() > MAX_OPEN_CALLS {
             wasmtime::bail!("it has more host calls open than the limit of {MAX_OPEN_CALLS}");
+        }
+        if asked > MAX_CALLS_MB << 20 {
+            wasmtime::bail!("its requests to upstreams pass the limit of {MAX_CALLS_MB} MB");
         }
         calls.extend(new.into_iter().map(|(id, call)| async move {
             Input::Answer(id, perform(call, upstreams, fetches).await)

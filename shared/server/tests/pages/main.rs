@@ -1,6 +1,7 @@
 //! Pages from a real shell, with the `faulty` fixture in its sandbox.
 
 mod assets;
+mod caching;
 mod faults;
 mod isolation;
 mod releases;

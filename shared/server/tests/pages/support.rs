@@ -89,7 +89,13 @@ impl Shell {
         settings.cache = Some(folder.path().join("cache"));
         settings.limits.deadline_ms = milliseconds;
         settings.limits.memory_mb = 16;
-        let pages = Router::new().route("/{slots}", get(page));
+        let public = [("cache-control", "public, max-age=60")];
+        let public_page =
+            move |request| async move { (public, page(Path("[]".to_owned()), request).await) };
+        let pages = Router::new()
+            .route("/{slots}", get(page))
+            .route("/public/page", get(public_page))
+            .route("/public/text", get((public, "Text")));
         Self {
             app: Inlay::start(settings).await.unwrap().attach(pages),
             registry,
@@ -103,10 +109,14 @@ impl Shell {
             .fold(Request::get(path), |request, (name, value)| {
                 request.header(*name, *value)
             });
+        self.send(request.body(Body::empty()).unwrap()).await
+    }
+
+    pub(crate) async fn send(&self, request: Request) -> Answer {
         let (parts, body) = self
             .app
             .clone()
-            .oneshot(request.body(Body::empty()).unwrap())
+            .oneshot(request)
             .await
             .unwrap()
             .into_parts();

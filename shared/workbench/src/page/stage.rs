@@ -31,7 +31,7 @@ impl Stage {
     }
 
     fn without_slot(status: StatusCode, html: String) -> Self {
-        let head = format!("<script type=module src={SCRIPT}></script>");
+        let head = scripts(Shared::default());
         Self { status, head, html }
     }
 
@@ -93,17 +93,30 @@ impl Stage {
         .to_string();
 
         let sheet = release.sheet_tag();
-        let page = PageData {
-            shared: Shared {
+        let head = sheet
+            + &scripts(Shared {
                 releases: vec![release.into()],
                 store: scene.request.store.clone(),
-                pin: Some(Default::default()),
-            },
-            ..PageData::default()
-        };
-        let head = sheet + &markup::loader_tags(&page, SCRIPT, "");
+                pin: None,
+            });
         Self { status, head, html }
     }
+}
+
+/// Without a pin, the loader would take this for a page of another server's.
+fn scripts(shared: Shared) -> String {
+    let shared = Shared {
+        pin: Some(Default::default()),
+        ..shared
+    };
+    markup::loader_tags(
+        &PageData {
+            shared,
+            ..PageData::default()
+        },
+        SCRIPT,
+        "",
+    )
 }
 
 /// The script keeps this up with the slot's last error.
