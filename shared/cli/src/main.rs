@@ -7,6 +7,7 @@ mod commands;
 mod compile;
 mod describe;
 mod folder;
+mod javascript;
 mod layouts;
 mod package;
 mod progress;
@@ -18,6 +19,7 @@ mod source;
 mod stylers;
 mod styles;
 mod toolchain;
+mod typescript;
 
 use std::{
     env,

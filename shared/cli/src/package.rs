@@ -9,6 +9,7 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::{Metadata, MetadataCommand, PackageId};
 use leptos_inlay_protocol::Version;
+use leptos_inlay_registry::vendor::Needs;
 use serde::Deserialize;
 
 pub(crate) struct Package {
@@ -22,6 +23,7 @@ pub(crate) struct Package {
     /// Cargo's target folder.
     pub(crate) target: PathBuf,
     pub(crate) service: Option<ServiceBin>,
+    pub(crate) vendors: Needs,
 }
 
 /// The binary that runs a remote as a service.
@@ -35,6 +37,7 @@ pub(crate) struct ServiceBin {
 #[serde(default, deny_unknown_fields)]
 struct Options {
     service: Option<String>,
+    vendors: Needs,
 }
 
 impl Package {
@@ -89,6 +92,7 @@ impl Package {
         });
         Ok(Self {
             service: service.transpose()?,
+            vendors: options.vendors,
             folder: folder.to_owned(),
             id: package.id,
             name: package.name.to_string(),

@@ -15,7 +15,7 @@ use crate::{
     folder,
     package::Package,
     progress::{self, Step},
-    service, stylers, styles, toolchain,
+    service, stylers, styles, toolchain, typescript,
 };
 
 pub(crate) const MANIFEST: &str = "manifest.json";
@@ -60,22 +60,15 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
 
     let (name, out_dir) = (&description.contract.name, browser.out_dir.as_deref());
     let sheet = styles::build(&package.folder, out_dir, &findings, name)?;
-    if !sheet.css.is_empty() {
-        let css = Blob::new(sheet.css, "css");
-        files.sheet = Some(css.file.clone());
-        files
-            .assets
-            .extend(sheet.assets.iter().map(|asset| asset.file.clone()));
-        blobs.extend(sheet.assets.into_iter().chain([css]));
-    }
+    let scope = styles::attach(sheet, &mut files, &mut blobs);
     let manifest = Manifest {
         format: Manifest::FORMAT,
         version: package.version.clone(),
         description,
-        scope: sheet.scope,
+        scope,
         files,
         service,
-        vendors: Default::default(),
+        vendors: package.vendors.clone(),
     };
     Ok(Release { manifest, blobs })
 }
@@ -119,9 +112,12 @@ fn bind_both(
     Ok(((description, files), blobs))
 }
 
-/// Writes a release to a folder, from which it can be published.
+/// Writes a release to a folder, from which it can be published, and its types beside it.
 pub(crate) fn write(release: &Release, folder: &Path) -> Result<()> {
-    folder::replace(folder, MANIFEST, &release.manifest_json(), &release.blobs)
+    folder::replace(folder, MANIFEST, &release.manifest_json(), &release.blobs)?;
+    let contract = &release.manifest.description.contract;
+    let types = folder.join(format!("{}.d.ts", contract.name));
+    folder::write(&types, typescript::declarations(contract).as_bytes())
 }
 
 /// Reads what [`write`] wrote.

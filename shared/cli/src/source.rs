@@ -6,18 +6,34 @@ use anyhow::{Result, ensure};
 use leptos_inlay_protocol::Name;
 use leptos_inlay_registry::Release;
 
-use crate::{package::Package, release};
+use crate::{
+    javascript::{self, Project},
+    package::Package,
+    release,
+};
 
 pub(crate) enum Source {
     /// A crate, and its service's executable if the user has one.
     Crate(Box<Package>, Option<PathBuf>),
+    /// A folder with a `package.json`.
+    JavaScript(Box<Project>),
     /// What `build` wrote, so that what was tested is what is published.
     Built(PathBuf),
 }
 
 impl Source {
     pub(crate) fn find(folder: &Path, service: Option<&Path>) -> Result<Self> {
-        if folder.join(release::MANIFEST).is_file() && !folder.join("Cargo.toml").is_file() {
+        let is_only = |file| folder.join(file).is_file() && !folder.join("Cargo.toml").is_file();
+        // First, since a web app may have a manifest.json of its own.
+        if is_only(javascript::PACKAGE) {
+            ensure!(
+                service.is_none(),
+                "{} is written in JavaScript, so it has no service: leave out --service",
+                folder.display()
+            );
+            return Ok(Self::JavaScript(Project::read(folder)?.into()));
+        }
+        if is_only(release::MANIFEST) {
             ensure!(
                 service.is_none(),
                 "{} is built already: pass --service to `build`",
@@ -34,6 +50,7 @@ impl Source {
     pub(crate) fn release(&self) -> Result<Release> {
         match self {
             Self::Crate(package, service) => release::build(package, service.as_deref()),
+            Self::JavaScript(project) => project.build(),
             Self::Built(folder) => release::read(folder),
         }
     }
@@ -42,6 +59,7 @@ impl Source {
     pub(crate) fn out(&self, name: &Name) -> PathBuf {
         match self {
             Self::Crate(package, _) => package.releases().join(&**name),
+            Self::JavaScript(project) => project.folder.join("target/inlay-releases").join(&**name),
             Self::Built(folder) => folder.clone(),
         }
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use leptos_inlay_css::{Scope, Sheet, Source};
-use leptos_inlay_protocol::Name;
+use leptos_inlay_protocol::{Blob, Files, Name};
 
 use crate::{progress, stylers::Findings};
 
@@ -26,4 +26,17 @@ pub(crate) fn build(
     let sheet = leptos_inlay_css::build(&sources, Scope::Remote(name))?;
     sheet.warnings.iter().for_each(progress::warn);
     Ok(sheet)
+}
+
+/// Makes a sheet part of a release, and returns its scope.
+pub(crate) fn attach(sheet: Sheet, files: &mut Files, blobs: &mut Vec<Blob>) -> String {
+    if !sheet.css.is_empty() {
+        let css = Blob::new(sheet.css, "css");
+        files.sheet = Some(css.file.clone());
+        files
+            .assets
+            .extend(sheet.assets.iter().map(|asset| asset.file.clone()));
+        blobs.extend(sheet.assets.into_iter().chain([css]));
+    }
+    sheet.scope
 }

@@ -1,14 +1,16 @@
 //! Bundles, scopes and minifies the stylesheets of Inlay's remotes and shells.
 //!
 //! A scoped sheet is one `@scope` rule with a hole at every nested slot, so the same class or
-//! element selector in two remotes never meets. Its `@keyframes` get names of their own.
+//! element selector in two remotes never meets. Its `@keyframes` and layers get names of their own.
 
 #![warn(missing_docs)]
 
 mod assets;
 mod bundle;
 mod error;
+mod guest;
 mod keyframes;
+mod names;
 mod scope;
 mod selectors;
 mod sources;
@@ -50,6 +52,8 @@ pub enum Scope<'a> {
     Shell,
     /// The whole page. This suits theme tokens.
     Global,
+    /// The slots of a page that is not the shell's. Only `--inlay-*` variables reach the rest of it.
+    Guest,
 }
 
 /// A finished stylesheet.
@@ -83,12 +87,13 @@ pub fn build(sources: &[Source], scope: Scope) -> Result<Sheet, Error> {
         // Assets are named by their hashes, so the text covers them too.
         Scope::Remote(name) => format!("{name}-{}", &fingerprint(unscoped.as_bytes())[..8]),
         Scope::Shell => "shell".to_owned(),
-        Scope::Global => String::new(),
+        Scope::Global | Scope::Guest => String::new(),
     };
     let mut css = match scope {
         Scope::Remote(_) => scope::confine(sheet.rules, scope::Root::Slot, &id)?,
         Scope::Shell => scope::confine(sheet.rules, scope::Root::Page, &id)?,
         Scope::Global => unscoped,
+        Scope::Guest => guest::confine(sheet.rules)?,
     };
     if !css.is_empty() {
         css.insert_str(0, &bundle.licences.concat());

@@ -4,7 +4,7 @@ use std::mem;
 
 use lightningcss::rules::{CssRule, CssRuleList};
 
-use crate::{Error, keyframes, print, selectors};
+use crate::{Error, keyframes, names, print, selectors};
 
 /// A fallback is the host's markup. So the root's own fallback is out of scope, and of a nested
 /// slot's children only the fallback is in.
@@ -19,6 +19,9 @@ pub(crate) enum Root {
 
 pub(crate) fn confine(mut rules: CssRuleList, root: Root, id: &str) -> Result<String, Error> {
     keyframes::rename(&mut rules, id);
+    if root == Root::Slot {
+        names::rename(&mut rules, id);
+    }
     selectors::rebase(&mut rules, root);
     // They follow the scoped rules, which thereby keep the order of their layers.
     let definitions = print(&take_definitions(&mut rules))?;
@@ -36,7 +39,7 @@ pub(crate) fn confine(mut rules: CssRuleList, root: Root, id: &str) -> Result<St
 }
 
 /// Removes and returns the rules that select no element, each still under its conditions.
-fn take_definitions<'i>(rules: &mut CssRuleList<'i>) -> CssRuleList<'i> {
+pub(crate) fn take_definitions<'i>(rules: &mut CssRuleList<'i>) -> CssRuleList<'i> {
     let mut definitions = Vec::new();
     for mut rule in mem::take(&mut rules.0) {
         if is_definition(&rule) {
@@ -71,11 +74,12 @@ fn is_definition(rule: &CssRule) -> bool {
     )
 }
 
-fn children<'a, 'i>(rule: &'a mut CssRule<'i>) -> Option<&'a mut CssRuleList<'i>> {
+pub(crate) fn children<'a, 'i>(rule: &'a mut CssRule<'i>) -> Option<&'a mut CssRuleList<'i>> {
     match rule {
         CssRule::Media(group) => Some(&mut group.rules),
         CssRule::Supports(group) => Some(&mut group.rules),
         CssRule::LayerBlock(group) => Some(&mut group.rules),
+        CssRule::Container(group) => Some(&mut group.rules),
         _ => None,
     }
 }

@@ -5,7 +5,7 @@
 //! remotes/NAME/versions/VERSION   the id that this version means, for good
 //! remotes/NAME/server/FILE        a server module
 //! remotes/NAME/assets/FILE        what browsers fetch, with FILE.br beside it where that is smaller
-//! revisions/0000000001.json       the live releases and canaries, the layouts and the access rules
+//! revisions/0000000001.json       the live releases and canaries, the layouts, access rules and vendors
 //! shells/NAME.json                what a shell expects, as it said when it last started
 //! ```
 //!
@@ -19,6 +19,7 @@
 pub mod access;
 pub mod gate;
 pub mod layout;
+pub mod vendor;
 
 mod cache;
 mod change;

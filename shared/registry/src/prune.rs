@@ -8,6 +8,7 @@ use serde::Serialize;
 use crate::{
     Error, Published, Registry, Revision, layout, now,
     release::{file_keys, key, manifest_key},
+    vendor,
 };
 
 /// An object that no revision names may be part of a publish that is still under way.
@@ -127,8 +128,10 @@ impl Revision {
             layout::Link::Stored { file, assets } => Vec::from_iter(assets.iter().chain([file])),
             layout::Link::Url(_) => Vec::new(),
         });
+        let vendors = self.vendors.0.values();
         files
             .map(|file| key(&layout::assets_owner(), "assets", file))
+            .chain(vendors.map(|it| key(&vendor::assets_owner(), "assets", &it.file.name)))
             .collect()
     }
 }

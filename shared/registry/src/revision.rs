@@ -4,7 +4,10 @@ use bytes::Bytes;
 use leptos_inlay_protocol::Name;
 use serde::{Deserialize, Serialize};
 
-use crate::{Deployment, Error, Registry, access::Access, layout::Layouts, now, parse, to_json};
+use crate::{
+    Deployment, Error, Registry, access::Access, layout::Layouts, now, parse, to_json,
+    vendor::Vendors,
+};
 
 pub(crate) const FORMAT: u32 = 1;
 
@@ -25,6 +28,9 @@ pub struct Revision {
     pub layouts: Layouts,
     /// Who may see what.
     pub access: Access,
+    /// The JavaScript libraries that remotes may import.
+    #[serde(default)]
+    pub vendors: Vendors,
 }
 
 impl Registry {

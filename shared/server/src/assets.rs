@@ -7,7 +7,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use leptos_inlay::__private::LOADER;
-use leptos_inlay_css::{Scope, Source};
+use leptos_inlay_css::{Scope, Sheet, Source};
 use leptos_inlay_protocol::{Blob, Name, markup::BASE_STYLE};
 use leptos_inlay_registry::{Asset, Registry};
 use quick_cache::{Weighter, sync::Cache};
@@ -52,7 +52,7 @@ impl Assets {
             } else {
                 format!("{}/{}", urls.own, sheet.file.name)
             },
-            theme: guest_theme(settings)?,
+            theme: lowest_layer(&compile(&settings.theme, Scope::Guest)?),
             own: styles
                 .assets
                 .into_iter()
@@ -88,28 +88,23 @@ pub(crate) struct Styles {
 }
 
 pub(crate) fn own_styles(settings: &Settings) -> Result<Styles, Error> {
-    let mut styles = Styles {
-        css: BASE_STYLE.to_owned(),
-        assets: Vec::new(),
-        warnings: Vec::new(),
-    };
-    let sheets: [(&Option<PathBuf>, _); 2] = [
-        (&settings.theme, Scope::Global),
-        (&settings.stylesheet, Scope::Shell),
-    ];
-    for (file, scope) in sheets {
-        let Some(file) = file else { continue };
-        let sheet = leptos_inlay_css::build(&[Source::File(file.clone())], scope)?;
-        styles.css += &sheet.css;
-        styles.assets.extend(sheet.assets);
-        styles.warnings.extend(sheet.warnings);
-    }
-    Ok(styles)
+    let theme = compile(&settings.theme, Scope::Global)?;
+    let own = compile(&settings.stylesheet, Scope::Shell)?;
+    Ok(Styles {
+        css: lowest_layer(&theme) + &own.css,
+        assets: [theme.assets, own.assets].concat(),
+        warnings: [theme.warnings, own.warnings].concat(),
+    })
 }
 
-fn guest_theme(settings: &Settings) -> Result<String, Error> {
-    let sources = Vec::from_iter(settings.theme.clone().map(Source::File));
-    Ok(BASE_STYLE.to_owned() + &leptos_inlay_css::build(&sources, Scope::Global)?.css)
+fn compile(file: &Option<PathBuf>, scope: Scope) -> Result<Sheet, Error> {
+    let sources = Vec::from_iter(file.clone().map(Source::File));
+    Ok(leptos_inlay_css::build(&sources, scope)?)
+}
+
+/// Outside a layer, a theme's resets would beat every rule that is in one, as all of Tailwind's are.
+fn lowest_layer(theme: &Sheet) -> String {
+    format!("@layer inlay{{{BASE_STYLE}{}}}", theme.css)
 }
 
 /// Sends a file whose name is its hash, and so may be cached for good.

@@ -1,7 +1,13 @@
 //! The URLs that pages are given.
 
-use leptos_inlay_protocol::{Manifest, Name, markup::BrowserRelease};
-use leptos_inlay_registry::{Revision, major};
+use leptos_inlay_protocol::{
+    Manifest, Name,
+    markup::{BrowserRelease, Module, Resource},
+};
+use leptos_inlay_registry::{
+    Revision, major,
+    vendor::{self, Needs, Vendors},
+};
 
 use crate::Settings;
 
@@ -48,7 +54,39 @@ impl Urls {
         BrowserRelease {
             superseded: beside
                 .any(|other| other.version > *own && major(&other.version) != major(own)),
+            modules: self.modules(manifest, &revision.vendors),
             ..BrowserRelease::new(manifest, &self.assets(name), self.calls(name, id))
         }
+    }
+
+    /// The modules that a release's script leads to, and the script itself if it imports by name.
+    fn modules(&self, manifest: &Manifest, vendors: &Vendors) -> Vec<Module> {
+        let (own, shared) = (
+            self.assets(manifest.name()),
+            self.assets(&vendor::assets_owner()),
+        );
+        let module = |folder, file, needs: &Needs| {
+            let imports = needs.iter().filter_map(|(name, major)| {
+                let file = &vendors.get(name, *major)?.file;
+                Some((name.clone(), Resource::new(&shared, file).url))
+            });
+            Module {
+                file: Resource::new(folder, file),
+                imports: imports.collect(),
+            }
+        };
+        let Manifest {
+            files,
+            vendors: needs,
+            ..
+        } = manifest;
+        let script = (!needs.is_empty()).then_some(&files.script);
+        let imported = files.assets.iter().filter(|it| it.name.ends_with(".js"));
+        let libraries = vendors.reached_from(needs).into_iter();
+        imported
+            .chain(script)
+            .map(|file| module(&own, file, needs))
+            .chain(libraries.map(|it| module(&shared, &it.file, &it.imports)))
+            .collect()
     }
 }

@@ -100,7 +100,11 @@ impl Bench {
             folder: PathBuf::new(),
         };
         let source = self.theme.clone().map_or_else(built_in, Source::File);
-        leptos_inlay_css::build(&[source], Scope::Global).map_err(|error| error.to_string())
+        let built = leptos_inlay_css::build(&[source], Scope::Global);
+        let mut sheet = built.map_err(|error| error.to_string())?;
+        // As in a shell, so that a remote's own layers come above it.
+        sheet.css = format!("@layer inlay{{{}}}", sheet.css);
+        Ok(sheet)
     }
 
     /// Changes with the process, and with any of `sheets` or their faults.

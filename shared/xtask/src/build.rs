@@ -105,10 +105,19 @@ impl Fixtures {
             fs::copy(workspace.binaries().join(&program), folder.join(&program))
                 .with_context(|| format!("cannot copy {program}"))?;
         }
-        inlay(workspace, "bundle")
-            .args(["end2end/fixtures/host", "--out"])
-            .arg(folder.join("host-pkg"))
-            .run()?;
+        for (command, source) in [("apply", "greeting/vendors.toml"), ("publish", "greeting")] {
+            inlay(workspace, command)
+                .arg(format!("end2end/fixtures/{source}"))
+                .arg("--registry")
+                .arg(folder.join("vendors"))
+                .run()?;
+        }
+        for app in ["host", "plain"] {
+            inlay(workspace, "bundle")
+                .args([&format!("end2end/fixtures/{app}"), "--out"])
+                .arg(folder.join(format!("{app}-pkg")))
+                .run()?;
+        }
 
         let binaries = workspace.binaries();
         Ok(Self {

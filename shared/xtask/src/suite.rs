@@ -12,12 +12,13 @@ use crate::{
     workspace::{FIXTURE_REMOTES, Package, SHOP_REMOTES, Workspace},
 };
 
-/// Each script: the name of its file and of the npm script that builds it, its folder and its entry.
-const SCRIPTS: [(&str, &str, &str); 4] = [
-    ("loader", "shared/inlay/loader", "index"),
-    ("session", "shared/inlay/loader", "session"),
-    ("workbench", "shared/workbench/browser", "index"),
-    ("inspector", "shared/server/inspector", "index"),
+/// Each script: the name of its file and of the npm script that builds it, and its folder.
+const SCRIPTS: [(&str, &str); 5] = [
+    ("loader", "shared/inlay/loader"),
+    ("session", "shared/inlay/loader"),
+    ("adapter", "shared/cli/adapter"),
+    ("workbench", "shared/workbench/browser"),
+    ("inspector", "shared/server/inspector"),
 ];
 const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
@@ -103,11 +104,11 @@ fn run_tests(workspace: &Workspace, scope: Scope, steps: &mut Steps) -> Result<(
 
 /// The built scripts are committed, so that users of the crates need no Node.
 fn check_built_scripts(workspace: &Workspace) -> Result<()> {
-    for (name, folder, entry) in SCRIPTS {
-        let source = format!("../{folder}/src/{entry}.ts");
+    for (name, folder) in SCRIPTS {
+        // With no file named, esbuild prints the script.
         let fresh = workspace
-            .npm_script("bundle")
-            .args(["--", &source])
+            .npm_script(name)
+            .args(["--", "--outfile="])
             .read()?;
         let built = format!("{folder}/dist/{name}.js");
         let committed = fs::read_to_string(workspace.root.join(&built));

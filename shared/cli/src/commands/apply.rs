@@ -1,15 +1,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use leptos_inlay_registry::layout::assets_owner;
 use serde_json::Value;
 
 use crate::{change::ChangeArguments, layouts::LayoutFile};
 
-/// Store the layouts and access rules in a file, in place of any with the same names
+/// Store the layouts, access rules and vendors in a file, in place of any with the same names
 #[derive(clap::Args)]
 pub(crate) struct Apply {
-    /// A TOML file of layouts and access rules
+    /// A TOML file of layouts, access rules and vendors
     file: PathBuf,
     #[command(flatten)]
     change: ChangeArguments,
@@ -23,9 +22,9 @@ impl Apply {
         let change = registry.change(options, async |lineup| -> Result<_> {
             let (mut revision, blobs) = file.apply(&lineup)?;
             revision.action = format!("apply {name}");
-            for blob in blobs.iter().filter(|_| !options.dry_run) {
+            for (owner, blob) in blobs.iter().filter(|_| !options.dry_run) {
                 registry
-                    .upload_asset(&assets_owner(), &blob.file, &blob.bytes)
+                    .upload_asset(owner, &blob.file, &blob.bytes)
                     .await?;
             }
             Ok(revision)

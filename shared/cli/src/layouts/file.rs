@@ -1,9 +1,12 @@
-//! A file of layouts and access rules, as people write it.
+//! A file of layouts, access rules and vendors, as people write it.
 
 use std::collections::BTreeMap;
 
-use leptos_inlay_protocol::{Name, render::Role};
-use leptos_inlay_registry::layout::{Load, Parent, Route};
+use leptos_inlay_protocol::{Name, Version, render::Role};
+use leptos_inlay_registry::{
+    layout::{Load, Parent, Route},
+    vendor::Needs,
+};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -20,6 +23,21 @@ pub(super) struct Document {
     pub(super) remove_access: Vec<Spanned<Name>>,
     #[serde(default)]
     pub(super) access: Vec<Rule>,
+    /// The stored vendors to take away, each as `NAME@MAJOR`.
+    #[serde(default)]
+    pub(super) remove_vendors: Vec<Spanned<String>>,
+    #[serde(default, rename = "vendor")]
+    pub(super) vendors: Vec<Vendor>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Vendor {
+    pub(super) name: Spanned<String>,
+    pub(super) version: Version,
+    pub(super) file: Spanned<String>,
+    #[serde(default)]
+    pub(super) imports: Needs,
 }
 
 #[derive(Deserialize)]

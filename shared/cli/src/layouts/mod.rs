@@ -1,10 +1,11 @@
-//! Turns a file of layouts and access rules into a change of the registry, or into a mistake with its line.
+//! Turns a file of layouts, access rules and vendors into a change of the registry, or into a mistake with its line.
 
 mod access;
 mod file;
 mod links;
 mod props;
 mod structure;
+mod vendors;
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -16,7 +17,8 @@ use anyhow::{Result, anyhow};
 use leptos_inlay_protocol::{Blob, ContractSpec, Name};
 use leptos_inlay_registry::{
     Lineup, Revision,
-    layout::{Area, Layout, Layouts},
+    layout::{self, Area, Layout, Layouts},
+    vendor,
 };
 use toml::Spanned;
 
@@ -72,8 +74,8 @@ impl LayoutFile {
         })
     }
 
-    /// The revision with this file's changes, and the files that its layouts need.
-    pub(crate) fn apply(&self, lineup: &Lineup) -> Result<(Revision, Vec<Blob>)> {
+    /// The revision with this file's changes, and the files that it needs, each with its owner.
+    pub(crate) fn apply(&self, lineup: &Lineup) -> Result<(Revision, Vec<(Name, Blob)>)> {
         let mut revision = lineup.revision.clone();
         let contracts = revision.remotes.keys().map(|name| {
             let offered = lineup.offered(name, false).into_iter();
@@ -82,13 +84,25 @@ impl LayoutFile {
                 offered.map(|(_, it)| &it.description.contract).collect(),
             )
         });
-        let blobs = self.change(&mut revision.layouts, &contracts.collect());
-        let blobs =
-            blobs.and_then(|blobs| access::change(&mut revision, &self.document).map(|()| blobs));
-        Ok((
-            revision,
-            blobs.map_err(|mistake| located(&self.path, &self.text, mistake))?,
-        ))
+        let contracts = contracts.collect();
+        let locate = |mistake| located(&self.path, &self.text, mistake);
+        let of_layouts = self
+            .change(&mut revision.layouts, &contracts)
+            .map_err(locate)?;
+        access::change(&mut revision, &self.document).map_err(locate)?;
+        let of_vendors = vendors::change(&mut revision.vendors, &self.document, self.folder())
+            .map_err(locate)?;
+        let of_layouts = of_layouts
+            .into_iter()
+            .map(|it| (layout::assets_owner(), it));
+        let of_vendors = of_vendors
+            .into_iter()
+            .map(|it| (vendor::assets_owner(), it));
+        Ok((revision, of_layouts.chain(of_vendors).collect()))
+    }
+
+    fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
     }
 
     fn change(
@@ -101,9 +115,12 @@ impl LayoutFile {
             remove,
             access,
             remove_access,
+            vendors,
+            remove_vendors,
         } = &self.document;
-        if added.len() + remove.len() + access.len() + remove_access.len() == 0 {
-            let cause = "there is nothing to apply: add a `[[layout]]` or an `[[access]]`, or `remove = [\"NAME\"]`";
+        let removed = remove.len() + remove_access.len() + remove_vendors.len();
+        if added.len() + access.len() + vendors.len() + removed == 0 {
+            let cause = "there is nothing to apply: add a `[[layout]]`, an `[[access]]` or a `[[vendor]]`, or `remove = [\"NAME\"]`";
             return Err(Mistake(0, cause.to_owned()));
         }
         let mut named = BTreeSet::new();
@@ -124,7 +141,7 @@ impl LayoutFile {
             layouts.remove(name.get_ref());
         }
 
-        let mut links = links::Reader::new(self.path.parent().unwrap_or(Path::new("")));
+        let mut links = links::Reader::new(self.folder());
         for written in &self.document.layouts {
             let layout = Layout {
                 route: written.route.clone().map(Spanned::into_inner),

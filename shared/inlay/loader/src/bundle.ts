@@ -1,7 +1,7 @@
 /** Downloads a release's code and stylesheet, once for all its slots. */
 
 import type { Callback, Link } from "./link.ts";
-import { atShell, type Release, type Resource } from "./page.ts";
+import { atShell, type Release, type Resource, session } from "./page.ts";
 
 /** The slot that a remote is being mounted in. `inlay/src/browser/loader.rs` has the other side. */
 export interface Host {
@@ -11,6 +11,8 @@ export interface Host {
   hydration: string | undefined;
   link: Link;
   emit(event: string): void;
+  /** Fails this slot alone. */
+  fail(cause: string): void;
   bind(update: Callback, unmount: Callback): void;
 }
 
@@ -21,7 +23,6 @@ interface Glue {
 
 const bundles = new Map<string, Promise<Bundle>>();
 const attempts = new Map<string, number>();
-const mapped = new Set<string>();
 
 /** A running instance of a release. After a panic it is never called again. */
 export class Bundle {
@@ -56,7 +57,7 @@ export function bundleOf(release: Release): Promise<Bundle> {
 }
 
 async function download(
-  { script, wasm, sheet, modules = [] }: Release,
+  { script, wasm, sheet, modules }: Release,
   calls: string,
 ): Promise<Bundle> {
   // A module that has failed or panicked stays so under its URL, so each attempt gets its own.
@@ -64,8 +65,7 @@ async function download(
   const attempt = attempts.get(script.url) ?? 0;
   attempts.set(script.url, attempt + 1);
   const url = absolute(script) + (attempt ? `?attempt=${attempt}` : "");
-  for (const module of modules)
-    addToImportMap(module.url === script.url ? url : absolute(module), module);
+  if (modules) (await session()).addToImportMap(modules, url);
 
   const bytes =
     wasm &&
@@ -79,19 +79,6 @@ async function download(
   const [glue] = await Promise.all([code, bytes, sheet && stylesheet(sheet)]);
   await glue.default({ module_or_path: bytes });
   return new Bundle(calls, glue);
-}
-
-function addToImportMap(url: string, module: NonNullable<Release["modules"]>[number]): void {
-  if (mapped.has(url)) return;
-  mapped.add(url);
-  const imports = Object.entries(module.imports).map(([name, to]) => [name, atShell(to)]);
-  const text = JSON.stringify({
-    scopes: { [url]: Object.fromEntries(imports) },
-    integrity: { [url]: module.integrity },
-  });
-  document.head.append(
-    Object.assign(document.createElement("script"), { type: "importmap", text }),
-  );
 }
 
 export async function stylesheet(sheet: Resource): Promise<void> {

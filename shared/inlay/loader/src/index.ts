@@ -1,53 +1,10 @@
-/** The loader: the one script that owns what a page's bundles share. */
+/**
+ * The loader, as a shell serves it: the one script that owns what a page's bundles share.
+ *
+ * Its npm script shortens a list of property names. None of them may be one that a bundle, the
+ * server's JSON or the DOM knows.
+ */
 
-import { Arrival } from "./arrival.ts";
-import { stylesheet } from "./bundle.ts";
-import { broadcast, type Callback, Link, type Subscription } from "./link.ts";
-import { navigate, ownNavigation, refresh } from "./navigation.ts";
-import { absorb, call, page, session } from "./page.ts";
-import { followPrefs } from "./prefs.ts";
-import { report } from "./report.ts";
-import { reloadSlices } from "./slice.ts";
-import { Slot } from "./slot.ts";
-import { get, set, subscribe } from "./store.ts";
-import { followUser } from "./user.ts";
+import { start } from "./start.ts";
 
-const inlay = {
-  store: { get, set, subscribe },
-  navigate,
-  /** For bundles, not for scripts. */
-  _bridge: {
-    shell: new Link(undefined, page.store ?? {}, () => true),
-    base: page.base ?? "",
-    broadcast,
-    /** What `fetch` means in a release's glue. A server function may have written cookie slices. */
-    fetch: (request: Request, init?: RequestInit): Promise<Response> =>
-      request.url?.includes("/_inlay/calls/")
-        ? call(request).finally(reloadSlices)
-        : fetch(request, init),
-    attach: (
-      slot: Slot,
-      onEvent?: Callback,
-      fallback?: Element,
-      loading?: Element,
-    ): Subscription => {
-      // A slot in a view that is not in the page yet has not been upgraded.
-      customElements.upgrade(slot);
-      return slot.attach(onEvent, fallback, loading);
-    },
-  },
-};
-
-if (!customElements.get("inlay-remote")) {
-  Object.assign(globalThis, { inlay });
-  followUser();
-  // No shell has sent this page, so it lacks the theme.
-  if (!page.pin) stylesheet({ url: "theme.css", integrity: "" }).catch(report);
-  if (page.guarded) session().then((it) => it.guardRoutes());
-  absorb(page);
-  // The shell's own words are in the server's HTML, so a new language needs the page again.
-  followPrefs(() => setTimeout(refresh));
-  ownNavigation();
-  customElements.define("inlay-remote", Slot);
-  customElements.define("inlay-data", Arrival);
-}
+start(import.meta.url);

@@ -57,8 +57,18 @@ const block = document.getElementById("inlay-page")?.textContent;
 
 export const page: Partial<PageData> = block ? parse<PageData>(block) : {};
 
+/** Whether the page is another server's, and not a shell's. */
+export const isGuest = !block;
+
+let home: string;
+
+/** Takes any URL in the shell's `/_inlay/`. */
+export function setHome(url: string): void {
+  home = url;
+}
+
 /** An address at the shell, relative to `/_inlay/`. */
-export const atShell = (url: string): string => new URL(url, import.meta.url).href;
+export const atShell = (url: string): string => new URL(url, home).href;
 
 /** The part of the loader that few pages need. */
 export const session = (): Promise<typeof import("./session.ts")> =>

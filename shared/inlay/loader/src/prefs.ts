@@ -1,5 +1,6 @@
 /** Keeps `<html data-theme lang dir>` in step with the `prefs` slice. */
 
+import { isGuest } from "./page.ts";
 import { slice, watcher } from "./slice.ts";
 
 const RIGHT_TO_LEFT = /^(ar|ckb|dv|fa|he|ps|sd|ug|ur|yi)(-|$)/i;
@@ -9,9 +10,11 @@ export function followPrefs(onLanguage: () => void): void {
   const html = document.documentElement;
   const prefs = slice("prefs");
   const dark = matchMedia("(prefers-color-scheme: dark)");
-  const followSystem = (): void => prefs.serve({ theme: dark.matches ? "dark" : "light" });
-  followSystem();
-  dark.addEventListener("change", followSystem);
+  // Another server's page may have just one look, and say so.
+  const given = isGuest && html.dataset.theme?.match(/^(light|dark)$/)?.[0];
+  const follow = (): void => prefs.serve({ theme: given || (dark.matches ? "dark" : "light") });
+  follow();
+  dark.addEventListener("change", follow);
   prefs.serve({ language: html.lang || "en" });
   prefs.declare(
     { slice: "prefs", version: 1, persist: "cookie", writers: null, private: false },
@@ -40,7 +43,7 @@ export function followPrefs(onLanguage: () => void): void {
       },
     ),
     (): undefined =>
-      void html.toggleAttribute("data-system-theme", !Object.hasOwn(prefs.own.value, "theme")),
+      void html.toggleAttribute("data-system-theme", !given && !Object.hasOwn(prefs.own.value, "theme")),
   ];
   for (const each of watchers) prefs.watchers.add(each);
   const refused = prefs.notify();

@@ -1,5 +1,7 @@
 /** The part of the loader that few pages need. It is a script of its own, and shares no state. */
 
+export { addToImportMap } from "./modules.ts";
+
 const INPUT = "inlay-input";
 /** How long input waits for its page to come back, and how soon a page may be left again. */
 const KEEP_MS = 30 * 60_000;

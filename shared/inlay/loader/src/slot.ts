@@ -73,6 +73,9 @@ export class Slot extends HTMLElement {
 
   connectedCallback(): void {
     if (!this.#first) {
+      // What a script set before the loader ran hides the setter.
+      const early = Object.getOwnPropertyDescriptor(this, "props");
+      if (early && delete (this as Partial<Slot>).props) this.props = early.value;
       this.#first = { name: this.getAttribute("name"), props: this.#props };
       this.#awaited = this.hasAttribute("state");
     }
@@ -226,6 +229,7 @@ export class Slot extends HTMLElement {
         hydration: served?.hydration,
         link,
         emit: (event) => this.#emit(event),
+        fail: onPanic,
         bind: (...callbacks) => (bound = callbacks),
       });
     } catch (cause) {

@@ -4,6 +4,7 @@ pub mod props;
 pub mod schema;
 
 mod slices;
+mod vendors;
 
 use std::{collections::BTreeMap, fmt};
 
@@ -150,6 +151,7 @@ pub(crate) fn judge(before: &Lineup, after: &Lineup, shells: &BTreeMap<Name, She
 
 pub(crate) fn breaks(lineup: &Lineup, shells: &BTreeMap<Name, Shell>) -> Vec<Break> {
     let mut found = slices::clashes(lineup, shells);
+    found.extend(vendors::unlisted(lineup));
     for (name, shell) in shells {
         let host = Party::of("shell", name);
         found.extend(

@@ -33,7 +33,17 @@ pub(crate) async fn fragment(
 ) -> Result<Fragment, Failure> {
     let view = shell.site().await.view(visitor.id.as_deref());
     let page = visitor.page(request, &shell.settings);
-    let composer = Composer::new(shell, view, page, visitor, Medium::Fragment, None);
+    let host = request
+        .get(header::HOST)
+        .and_then(|host| host.to_str().ok());
+    let origin = shell.settings.public_url.clone();
+    let origin = origin
+        .or(host.map(|host| format!("http://{host}")))
+        .unwrap_or_default();
+    let medium = Medium::Fragment {
+        origin: origin.clone(),
+    };
+    let composer = Composer::new(shell, view, page, visitor, medium, None);
     let filled = composer
         .clone()
         .slot(
@@ -49,17 +59,7 @@ pub(crate) async fn fragment(
         return Err(failure);
     }
 
-    // The page that these go into may be on any origin.
-    let Shell { settings, urls, .. } = &*composer.shell;
-    let host = request
-        .get(header::HOST)
-        .and_then(|host| host.to_str().ok());
-    let origin = settings
-        .public_url
-        .clone()
-        .or(host.map(|host| format!("http://{host}")))
-        .unwrap_or_default();
-    let own = format!("{origin}{}", urls.own);
+    let own = format!("{origin}{}", composer.shell.urls.own);
     let mut tags = format!(
         "<link rel=stylesheet href='{}/theme.css' crossorigin>",
         Text(&own)

@@ -42,14 +42,17 @@ pub(super) struct Composer {
 }
 
 /// How the result travels.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Medium {
     /// As a stream of HTML.
     Page,
     /// Whole, to the loader, which renders deferred slots itself.
     Navigation,
     /// Whole, into a page of another server's, so each slot brings its own data.
-    Fragment,
+    Fragment {
+        /// The shell's, since that page may be on any other.
+        origin: String,
+    },
 }
 
 /// What the slots of the first flush need in the head, and the slots that come after it.
@@ -100,6 +103,14 @@ impl Composer {
             slots: 0.into(),
             gathered: Mutex::default(),
         })
+    }
+
+    /// The shell's origin, if the result goes into another server's page.
+    fn origin(&self) -> Option<&str> {
+        match &self.medium {
+            Medium::Fragment { origin } => Some(origin),
+            Medium::Page | Medium::Navigation => None,
+        }
     }
 
     pub(super) fn gathered(&self) -> MutexGuard<'_, Gathered> {
@@ -154,7 +165,7 @@ impl Composer {
             let shared = remote.map(|remote| self.share(remote, &slot, &place)).unwrap_or_default();
             let markup = |content: Content<'_>, milliseconds| {
                 let release = remote.map(|remote| &*remote.browser);
-                let is_alone = place.late || self.medium == Medium::Fragment;
+                let is_alone = place.late || self.origin().is_some();
                 let shared = if is_alone { &shared } else { &Shared::default() };
                 let markup = SlotMarkup { slot: &slot, attributes: &attributes, release, content, shared, milliseconds };
                 Filled { html: markup.to_string(), ..Filled::default() }
@@ -242,7 +253,12 @@ impl Composer {
             ..Request::new(props, store.collect())
         };
         remote
-            .render(&self.shell, request, self.visitor.user.as_ref())
+            .render(
+                &self.shell,
+                request,
+                self.visitor.user.as_ref(),
+                self.origin().unwrap_or_default(),
+            )
             .await
     }
 
@@ -281,7 +297,7 @@ impl Composer {
         Shared {
             releases: vec![remote.browser.clone()],
             store,
-            pin: (self.medium == Medium::Fragment).then(|| self.view.pin()),
+            pin: self.origin().map(|_| self.view.pin()),
         }
     }
 }

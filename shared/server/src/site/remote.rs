@@ -97,23 +97,23 @@ impl Remote {
     /// Renders its example props, for a stranger.
     pub(super) async fn try_out(&self, shell: &Shell) -> Result<(), Failure> {
         let example = Request::new(self.description.contract.example.clone(), Snapshot::new());
-        let rendered = self.render(shell, example, None).await;
+        let rendered = self.render(shell, example, None, "").await;
         rendered
             .map(drop)
             .map_err(|failure| Failure::Broken(format!("with its default props, {failure}")))
     }
 
-    /// `None` if only a browser can render it.
+    /// `None` if only a browser can render it. Its links start with `origin`.
     pub(crate) async fn render(
         &self,
         shell: &Shell,
         request: Request,
         user: Option<&User>,
+        origin: &str,
     ) -> Result<Option<Reply>, Failure> {
-        let request = Request {
-            context: self.context(shell, user),
-            ..request
-        };
+        let mut context = self.context(shell, user);
+        context.base.insert_str(0, origin);
+        let request = Request { context, ..request };
         match self.run(shell, Input::Render(request), user).await? {
             None => Ok(None),
             Some(Output::Rendered(reply)) => Ok(Some(reply)),

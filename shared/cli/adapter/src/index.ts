@@ -1,0 +1,78 @@
+/** Has a team's `mount`, `update` and `unmount` speak the loader's interface for bundles. */
+
+import type { Context, RemoteModule } from "../../../inlay/loader/npm/index.d.ts";
+import type { Host } from "../../../inlay/loader/src/bundle.ts";
+import { type Json, parse, stringify } from "../../../inlay/loader/src/json.ts";
+import { misfit, type Schema } from "./schema.ts";
+import { openStore, type SliceSpec } from "./store.ts";
+
+/** What `javascript/mod.rs` takes from the remote's `package.json`. */
+interface Spec {
+  props: Schema;
+  events: Schema;
+  slices: SliceSpec[];
+}
+
+export function adapt(remote: RemoteModule, json: string): (host: Host) => void {
+  for (const name of ["mount", "update", "unmount"] as const)
+    if (typeof remote[name] !== "function") throw `its module must export a function \`${name}\``;
+  const spec = parse<Spec>(json);
+  return (host) => mount(remote, spec, host);
+}
+
+function mount(remote: RemoteModule, spec: Spec, host: Host): void {
+  let isLive = true;
+  // Later, since a framework may be in the middle of a render, and must then not be unmounted.
+  const fail = (cause: unknown): void => queueMicrotask(() => isLive && host.fail(String(cause)));
+  const guard = (run: () => void): void => {
+    try {
+      run();
+    } catch (cause) {
+      fail(cause);
+    }
+  };
+  const props = read(host.props, spec.props);
+  const context: Context = {
+    store: openStore(host.link, spec.slices, guard),
+    fail,
+    emit(event) {
+      const json = stringify(event);
+      const cause = misfit(parse(json), spec.events);
+      if (cause) throw new TypeError(`the event does not fit \`events\` in package.json: ${cause}`);
+      if (isLive) host.emit(json);
+    },
+  };
+
+  let instance: unknown;
+  try {
+    instance = remote.mount(host.element as HTMLElement, props, context);
+  } catch (cause) {
+    isLive = false;
+    // The loader takes a string for a refusal of the props.
+    throw typeof cause === "string" ? new Error(cause) : cause;
+  }
+  host.bind(
+    (json) => {
+      const next = read(json, spec.props);
+      guard(() => remote.update(instance, next));
+      return "";
+    },
+    () => {
+      isLive = false;
+      remote.unmount(instance);
+      return "";
+    },
+  );
+}
+
+function read(json: string, schema: Schema): Json {
+  let props: Json;
+  try {
+    props = parse(json);
+  } catch (cause) {
+    throw `not valid JSON: ${cause}`;
+  }
+  const cause = misfit(props, schema);
+  if (cause) throw cause;
+  return props;
+}

@@ -1,0 +1,6 @@
+/** The package as a classic script. Without `data-shell`, the shell is at the page's own origin. */
+
+import { start } from "../src/start.ts";
+import { homeOf } from "./home.ts";
+
+start(homeOf(document.currentScript?.dataset.shell ?? ""));
