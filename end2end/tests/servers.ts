@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { createServer, type RequestListener } from "node:http";
 import { type AddressInfo, connect } from "node:net";
-import { delimiter, join } from "node:path";
+import { delimiter, extname, join } from "node:path";
 import { expect } from "@playwright/test";
 import { prepared, root, scratch, start } from "./harness.ts";
 
@@ -23,6 +23,22 @@ export async function startHttp(listener: RequestListener, host = "127.0.0.1") {
     },
   };
 }
+
+/** A site of static files, on an origin of its own. */
+export const startSite = (files: Record<string, string | Buffer>, host?: string) =>
+  startHttp(({ url = "" }, response) => {
+    const types: Record<string, string> = {
+      ".js": "text/javascript",
+      ".css": "text/css",
+      ".wasm": "application/wasm",
+    };
+    const type = types[extname(url)] ?? "text/html; charset=utf-8";
+    const status = files[url] ? 200 : url === "/favicon.ico" ? 204 : 404;
+    response.writeHead(status, { "content-type": type }).end(files[url]);
+  }, host);
+
+export const loaderTag = (shell: string) =>
+  `<script type="module" src="${shell}/_inlay/loader.js"></script>`;
 
 export async function freePort() {
   const server = await startHttp(() => {});

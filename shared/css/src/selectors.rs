@@ -130,5 +130,6 @@ fn is_element(part: &Component, tag: &str) -> bool {
 
 fn is_page_attribute(part: &Component) -> bool {
     matches!(part, Component::AttributeInNoNamespace { local_name, .. }
+        | Component::AttributeInNoNamespaceExists { local_name, .. }
         if PAGE_ATTRIBUTES.contains(&&*local_name.0))
 }

@@ -291,3 +291,33 @@ fn what_is_dropped_is_a_warning() {
     assert_eq!(places, ["test.css:2:", "test.css:4:"]);
     assert!(sheet.warnings[1].ends_with("so are the declarations before it"));
 }
+
+#[test]
+fn a_remotes_layers_and_tailwind_variables_are_its_own() {
+    let css = short(&remote(
+        "@layer b, a.c; @layer b { p { --tw-x: 1px; top: var(--tw-x); left: var(--own) } }
+         @property --tw-x { syntax: '*'; inherits: false }",
+    ));
+    for part in [
+        "@layer b-ID{",
+        "a-ID.c-ID",
+        "--tw-x-ID:1px",
+        "var(--tw-x-ID)",
+        "var(--own)",
+        "@property --tw-x-ID",
+    ] {
+        assert!(css.contains(part), "{part} in {css}");
+    }
+}
+
+#[test]
+fn on_another_page_only_a_themes_tokens_leave_the_slots() {
+    let sheet = text(
+        ":root { --inlay-a: 1; --b: 2 } body { top: 0 }",
+        Scope::Guest,
+    );
+    assert_eq!(
+        sheet.css,
+        ":root{--inlay-a:1}@scope (inlay-remote:not(inlay-remote *)){:scope{--b:2}:scope{top:0}}"
+    );
+}

@@ -62,7 +62,10 @@ function* faults(value: Json, schema: Schema, root: Schema, path: string[]): Gen
 
   if (Array.isArray(value)) {
     for (const [at, item] of value.entries())
-      yield* faults(item, schema.prefixItems?.[at] ?? schema.items ?? true, root, [...path, `${at}`]);
+      yield* faults(item, schema.prefixItems?.[at] ?? schema.items ?? true, root, [
+        ...path,
+        `${at}`,
+      ]);
   } else if (isObject(value)) {
     for (const [key, item] of Object.entries(value)) {
       const inner = Object.hasOwn(properties, key) ? properties[key] : schema.additionalProperties;

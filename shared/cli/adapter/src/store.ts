@@ -20,7 +20,11 @@ interface Field {
 }
 
 /** `guard` runs the team's own code. */
-export function openStore(link: Link, slices: SliceSpec[], guard: (run: () => void) => void): Store {
+export function openStore(
+  link: Link,
+  slices: SliceSpec[],
+  guard: (run: () => void) => void,
+): Store {
   const fields = new Map<string, Field>();
   for (const { declaration, schema, default: defaults } of slices) {
     const replica = link.open(stringify(declaration), stringify(defaults), undefined, false);

@@ -56,10 +56,7 @@ export function bundleOf(release: Release): Promise<Bundle> {
   return found;
 }
 
-async function download(
-  { script, wasm, sheet, modules }: Release,
-  calls: string,
-): Promise<Bundle> {
+async function download({ script, wasm, sheet, modules }: Release, calls: string): Promise<Bundle> {
   // A module that has failed or panicked stays so under its URL, so each attempt gets its own.
   // So does each release: two may have the same glue, and an instance of it holds one bundle.
   const attempt = attempts.get(script.url) ?? 0;

@@ -29,8 +29,7 @@ function address({ pathname, search }: URL | Location): string {
 /** Follows a link, so that whoever owns navigation takes it: the loader, a router or the browser. */
 export function navigate(url: string): void {
   const link = Object.assign(document.createElement("a"), { href: url });
-  if (!/^https?:$/.test(link.protocol))
-    throw new TypeError(`inlay: cannot navigate to ${url}: it is not a web address`);
+  if (!/^https?:$/.test(link.protocol)) throw new TypeError(`inlay: ${url} is not a web address`);
   document.body.appendChild(link).click();
   link.remove();
 }

@@ -43,7 +43,10 @@ export function followPrefs(onLanguage: () => void): void {
       },
     ),
     (): undefined =>
-      void html.toggleAttribute("data-system-theme", !given && !Object.hasOwn(prefs.own.value, "theme")),
+      void html.toggleAttribute(
+        "data-system-theme",
+        !given && !Object.hasOwn(prefs.own.value, "theme"),
+      ),
   ];
   for (const each of watchers) prefs.watchers.add(each);
   const refused = prefs.notify();
