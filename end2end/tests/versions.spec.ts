@@ -15,6 +15,7 @@ const OLDEST = {
   leptos: "0.8.20",
   leptos_server: "0.8.7",
   leptos_macro: "0.8.17",
+  leptos_hot_reload: "0.8.6",
   tachys: "0.2.16",
 };
 const PROBE = "end2end/fixtures/remotes/probe";

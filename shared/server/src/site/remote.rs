@@ -103,7 +103,7 @@ impl Remote {
             .map_err(|failure| Failure::Broken(format!("with its default props, {failure}")))
     }
 
-    /// `None` if only a browser can render it. Its links start with `origin`.
+    /// `None` if only a browser can render it. Its links and forms start with `origin`.
     pub(crate) async fn render(
         &self,
         shell: &Shell,
@@ -113,6 +113,7 @@ impl Remote {
     ) -> Result<Option<Reply>, Failure> {
         let mut context = self.context(shell, user);
         context.base.insert_str(0, origin);
+        context.calls.insert_str(0, origin);
         let request = Request { context, ..request };
         match self.run(shell, Input::Render(request), user).await? {
             None => Ok(None),
