@@ -138,6 +138,11 @@ for (const renderer of ["sandbox", "service"]) {
       await expect(page.locator(".error")).toContainText("it <b>failed</b>");
     });
 
+    test("a form in another server's page posts to the shell", async ({ request, shell }) => {
+      const { html } = await (await request.get("/_inlay/render/courier")).json();
+      expect(html).toContain(`<form action="${shell.url}/_inlay/calls/courier/`);
+    });
+
     test("server code has the time, a log, and the user from the session alone", async ({
       page,
       context,

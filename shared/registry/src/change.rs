@@ -1,36 +1,11 @@
 //! The ways to change a registry. Each passes the gate, and adds one revision.
 
-use std::{collections::BTreeMap, sync::Arc};
-
-use leptos_inlay_protocol::{Manifest, Name, Version};
+use leptos_inlay_protocol::{Name, Version};
 
 use crate::{
-    Canary, Deployment, Error, Lineup, Published, Registry, Release, Revision,
-    gate::{self, Break, Expectation},
+    Canary, Deployment, Error, Lineup, Options, Outcome, Published, Registry, Release, Revision,
+    commit::Manifests, gate::Expectation,
 };
-
-/// How a change is made.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
-    /// Judge it, and write nothing.
-    pub dry_run: bool,
-    /// Make it whatever the gate says.
-    pub force: bool,
-}
-
-/// What a change did, or would do.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The newest revision, or the one that a dry run would have written.
-    pub revision: Revision,
-    /// Whether that differs from the one before.
-    pub changed: bool,
-    /// What a forced change breaks.
-    pub breaks: Vec<Break>,
-}
-
-type Manifests = BTreeMap<String, Arc<Manifest>>;
 
 impl Registry {
     /// Stores releases and makes them live, all or none. With `canary`, only for that percentage.
@@ -203,107 +178,6 @@ impl Registry {
             canary: None,
             ..earlier
         }))
-    }
-
-    /// Writes the revision that `change` makes of the newest, if it differs and passes the gate.
-    ///
-    /// A writer that loses the race for a number starts again from the winner's, so none needs a lock.
-    pub async fn change<F, E>(
-        &self,
-        options: Options,
-        change: impl Fn(Lineup) -> F,
-    ) -> Result<Outcome, E>
-    where
-        F: Future<Output = Result<Revision, E>>,
-        E: From<Error>,
-    {
-        self.commit(&[], options, change).await
-    }
-
-    async fn commit<F, E>(
-        &self,
-        releases: &[Release],
-        options: Options,
-        change: impl Fn(Lineup) -> F,
-    ) -> Result<Outcome, E>
-    where
-        F: Future<Output = Result<Revision, E>>,
-        E: From<Error>,
-    {
-        let mut known: Manifests = releases
-            .iter()
-            .map(|it| (it.id(), Arc::new(it.manifest.clone())))
-            .collect();
-        loop {
-            let latest = self.latest().await?;
-            self.read_manifests(&latest, &mut known).await?;
-            let before = Lineup {
-                revision: latest,
-                manifests: known.clone(),
-            };
-            let next = change(before.clone()).await?;
-            if (Revision {
-                action: next.action.clone(),
-                ..before.revision.clone()
-            }) == next
-            {
-                return Ok(Outcome {
-                    revision: before.revision,
-                    changed: false,
-                    breaks: Vec::new(),
-                });
-            }
-            let after = self.lineup(next, &known).await?;
-            let breaks = gate::judge(&before, &after, &self.shells().await?);
-            let mut revision = after.revision;
-            if !breaks.is_empty() {
-                if !options.force {
-                    return Err(Error::Breaks(breaks).into());
-                }
-                revision.action += " (forced)";
-            }
-            if options.dry_run {
-                revision.number += 1;
-                return Ok(Outcome {
-                    revision,
-                    changed: true,
-                    breaks,
-                });
-            }
-            self.ensure_create_is_honoured().await?;
-            for release in releases {
-                self.upload(release).await?;
-                self.claim_version(release).await?;
-            }
-            if self.append(&mut revision).await? {
-                return Ok(Outcome {
-                    revision,
-                    changed: true,
-                    breaks,
-                });
-            }
-        }
-    }
-
-    /// Passes over manifests that are lost, since a rollback is the way out of that.
-    async fn read_manifests(
-        &self,
-        revision: &Revision,
-        known: &mut Manifests,
-    ) -> Result<(), Error> {
-        for (name, deployment) in &revision.remotes {
-            for Published { id, .. } in deployment.releases() {
-                if known.contains_key(id) {
-                    continue;
-                }
-                match self.manifest(name, id).await {
-                    Ok(manifest) => drop(known.insert(id.clone(), Arc::new(manifest))),
-                    Err(Error::Missing { .. } | Error::Damaged { .. }) => {}
-                    Err(error) => return Err(error),
-                }
-            }
-        }
-        Ok(())
     }
 }
 

@@ -23,6 +23,7 @@ pub mod vendor;
 
 mod cache;
 mod change;
+mod commit;
 mod deployment;
 mod error;
 mod lineup;
@@ -39,7 +40,7 @@ use futures::TryStreamExt;
 use object_store::{ObjectMeta, ObjectStore, ObjectStoreExt, PutMode};
 use serde::{Deserialize, de::DeserializeOwned};
 
-pub use change::{Options, Outcome};
+pub use commit::{Options, Outcome};
 pub use deployment::{Canary, Deployment, Published, major};
 pub use error::Error;
 pub use lineup::{Choices, Lineup};

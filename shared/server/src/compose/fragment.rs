@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use axum::http::{HeaderMap, header};
+use axum::http::{HeaderMap, header, uri::Authority};
 use leptos_inlay_protocol::{
     markup::{self, BrowserRelease, Text},
     render::Slot,
@@ -35,7 +35,7 @@ pub(crate) async fn fragment(
     let page = visitor.page(request, &shell.settings);
     let host = request
         .get(header::HOST)
-        .and_then(|host| host.to_str().ok());
+        .and_then(|host| Authority::try_from(host.as_bytes()).ok());
     let origin = shell.settings.public_url.clone();
     let origin = origin
         .or(host.map(|host| format!("http://{host}")))

@@ -12,6 +12,9 @@ use leptos_inlay_protocol::User;
 
 use crate::{Settings, Shell};
 
+const REFUSED: &str = "a request from another origin is refused: if the page is this site's own, \
+                       set `public_url` in the shell's settings";
+
 pub(crate) async fn check_origin(
     State(shell): State<Arc<Shell>>,
     mut request: Request,
@@ -26,14 +29,12 @@ pub(crate) async fn check_origin(
         let path = request.uri().path();
         let is_call = path.starts_with("/_inlay/calls/");
         // A server function may do anything, whatever its method.
-        if if is_call {
-            !is_listed
-        } else {
-            !request.method().is_safe()
-        } {
-            let cause = "ServerError|a request from another site is refused: \
-                         to allow its server calls, add its origin to `origins` in the shell's settings";
+        if is_call && !is_listed {
+            let cause = format!("ServerError|{REFUSED}; if it is another's, add that to `origins`");
             return (StatusCode::FORBIDDEN, cause).into_response();
+        }
+        if !is_call && !request.method().is_safe() {
+            return (StatusCode::FORBIDDEN, REFUSED).into_response();
         }
         // Any origin may read a look-up, so it must say nothing of the visitor.
         if path.starts_with("/_inlay/remotes/") && !is_listed {

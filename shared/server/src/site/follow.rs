@@ -1,6 +1,7 @@
 //! How the shell follows the registry, and what it serves when it cannot.
 
 use std::{
+    collections::BTreeSet,
     sync::{
         Arc, PoisonError, RwLock, Weak,
         atomic::{AtomicBool, Ordering::Relaxed},
@@ -90,6 +91,8 @@ struct Follower {
     is_kept: bool,
     /// Writing to a folder that is gone would make it anew, in the way of its return.
     is_cut_off: bool,
+    /// What has been said once. A disk that may not be written stays so.
+    warned: BTreeSet<&'static str>,
 }
 
 impl Follower {
@@ -178,7 +181,11 @@ impl Follower {
 
     /// Tells the gate what this shell expects, and brings the cache up to date.
     async fn settle(&mut self, shell: &Shell) {
-        let failed = |what: &str, error: RegistryError| tracing::warn!("{what}: {error}");
+        let mut failed = |what: &'static str, error: RegistryError| {
+            if self.warned.insert(what) {
+                tracing::warn!("{what}: {error}");
+            }
+        };
         let site = shell.site.current();
         if !self.is_kept && site.revision().number > 0 {
             let kept = shell.registry.keep(site.revision()).await;
@@ -189,9 +196,8 @@ impl Follower {
         // A developer's shell would replace what the real one has said.
         if !self.is_registered && !self.is_cut_off && shell.development.is_none() {
             let registered = shell.registry.register(&shell.name, &shell.expects).await;
-            // Keys that may only read will not come to write.
-            self.is_registered = matches!(registered, Ok(()) | Err(RegistryError::Denied(_)));
-            registered.unwrap_or_else(|error| failed("the gate does not know this shell", error));
+            let unknown = |error| failed("the gate does not know this shell", error);
+            self.is_registered = registered.map_err(unknown).is_ok();
         }
     }
 }
