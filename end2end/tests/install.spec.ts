@@ -97,7 +97,7 @@ test.describe("installed like any Rust tool", { tag: "@full" }, () => {
     expect((await run(hello, "cargo pkgid leptos_inlay")).stdout).toContain(`?rev=${commit}`);
 
     const published = await run(hello, "cargo inlay publish --registry", shell.registry);
-    expect(published.stderr).toContain("Published hello 0.1.0");
+    expect(published.stderr).toContain("publish hello 0.1.0; live in revision");
     expect(published.stderr).not.toContain("warning");
     await showInShop(page, "hello");
   });

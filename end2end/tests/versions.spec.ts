@@ -16,6 +16,8 @@ const OLDEST = {
   leptos_server: "0.8.7",
   leptos_macro: "0.8.17",
   leptos_hot_reload: "0.8.6",
+  server_fn_macro_default: "0.8.5",
+  server_fn_macro: "0.8.10",
   tachys: "0.2.16",
 };
 const PROBE = "end2end/fixtures/remotes/probe";
