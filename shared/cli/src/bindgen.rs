@@ -68,17 +68,14 @@ pub(crate) fn browser(wasm: &[u8]) -> Result<Bundle> {
 
 /// The server has no use for glue. But wasm-bindgen also drops its descriptor functions, and
 /// turns its casts into imports that a shell can serve. Names stay, for backtraces.
-pub(crate) fn server(wasm: &[u8]) -> Result<Blob> {
+pub(crate) fn server(wasm: &[u8]) -> Result<Vec<u8>> {
     let mut wasm = wasm.to_vec();
     // Told that reference types are off, it keeps JavaScript values as numbers. An `externref`
     // would need a garbage collector in the shell. The section with this entry comes last.
     if let Some(sign) = memmem::rfind(&wasm, b"+\x0freference-types") {
         wasm[sign] = b'-';
     }
-    Ok(Blob::new(
-        generate(&mut Bindgen::new(), wasm)?.wasm_mut().emit_wasm(),
-        "wasm",
-    ))
+    Ok(generate(&mut Bindgen::new(), wasm)?.wasm_mut().emit_wasm())
 }
 
 fn generate(bindgen: &mut Bindgen, wasm: Vec<u8>) -> Result<Output> {

@@ -47,7 +47,7 @@ impl Half {
     }
 
     fn opt_level(self) -> &'static str {
-        if self == Self::Server { "s" } else { "z" }
+        if self == Self::Server { "3" } else { "'z'" }
     }
 
     fn place(self) -> &'static str {
@@ -115,7 +115,7 @@ fn command(package: &Package, half: Half) -> Command {
         .env("__CARGO_DEFAULT_LIB_METADATA", "inlay")
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
-    let opt_level = format!("opt-level='{}'", half.opt_level());
+    let opt_level = format!("opt-level={}", half.opt_level());
     for setting in PROFILE.into_iter().chain([&*opt_level]) {
         cargo
             .arg("--config")
@@ -123,12 +123,12 @@ fn command(package: &Package, half: Half) -> Command {
     }
     // Panic messages hold source paths. Of the ways to pass a flag this has the lowest rank,
     // so it never displaces the user's own.
-    if let Some(home) = toolchain::cargo_home() {
-        let flag = toml::Value::from(format!("--remap-path-prefix={}=/cargo", home.display()));
-        cargo
-            .arg("--config")
-            .arg(format!("build.rustflags=[{flag}]"));
-    }
+    let flags = toolchain::remapped()
+        .map(|(folder, name)| format!("--remap-path-prefix={}={name}", folder.display()));
+    cargo.arg("--config").arg(format!(
+        "build.rustflags={}",
+        toml::Value::from(Vec::from_iter(flags))
+    ));
     if io::stderr().is_terminal() {
         cargo.args(["--color", "always"]);
     }

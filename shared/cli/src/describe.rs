@@ -1,21 +1,20 @@
-//! Asks a server module what it offers and consumes. An interpreter spares teams wasmtime's build.
+//! Asks a server module what it offers and consumes.
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use leptos_inlay_protocol::{
     Description, PROTOCOL, SliceSpec,
-    guest::{self, Input, Output},
+    guest::{Input, Output},
 };
 use memchr::memmem;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use wasmi::{Caller, Config, Engine, Extern, ExternType, Linker, Module, Store, TrapCode};
 
-/// About one unit an instruction. A description takes a few million.
-const FUEL: u64 = 500_000_000;
+use crate::interpreter::Guest;
+
 const UNREADABLE: &str = "cannot read the remote's description";
 
 pub(crate) fn describe(server: &[u8], browser: &[u8]) -> Result<Description> {
-    match parse(&ask(server, &serde_json::to_vec(&Input::Describe)?)?)? {
+    match parse(Guest::start(server)?.ask(&Input::Describe)?)? {
         Output::Described(description) => narrow(*description, browser),
         Output::Refused(reason) => bail!("the remote refused to describe itself: {reason}"),
         _ => bail!("{UNREADABLE}: it sent something else"),
@@ -26,74 +25,6 @@ pub(crate) fn describe(server: &[u8], browser: &[u8]) -> Result<Description> {
 pub(crate) fn narrow(mut description: Description, browser: &[u8]) -> Result<Description> {
     description.slices = used_slices(description.slices, browser)?;
     Ok(description)
-}
-
-fn ask(wasm: &[u8], input: &[u8]) -> Result<Vec<u8>> {
-    let engine = Engine::new(Config::default().consume_fuel(true));
-    let module = Module::new(&engine, wasm).context("the server module is not valid")?;
-    ensure!(
-        module.get_export(guest::POLL).is_some(),
-        "the server module has no entry: have the crate's `ssr` feature turn on `leptos_inlay/ssr`"
-    );
-    let mut store = Store::new(&engine, ());
-    store.set_fuel(FUEL)?;
-    let instance = linker(&module)?
-        .instantiate_and_start(&mut store, &module)
-        .map_err(explain)?;
-    let memory = instance
-        .get_memory(&store, "memory")
-        .context("the module exports no memory")?;
-    let alloc = instance.get_typed_func::<u32, u32>(&store, guest::ALLOC)?;
-    let poll = instance.get_typed_func::<(), u64>(&store, guest::POLL)?;
-
-    let address = alloc
-        .call(&mut store, input.len().try_into()?)
-        .map_err(explain)?;
-    memory.write(&mut store, address as usize, input)?;
-    let range = guest::output_range(poll.call(&mut store, ()).map_err(explain)?);
-    Ok(memory
-        .data(&store)
-        .get(range)
-        .context("its answer lies outside its memory")?
-        .to_vec())
-}
-
-/// Every import ends the call: a panic with its message, and any other with its name.
-fn linker(module: &Module) -> Result<Linker<()>> {
-    let mut linker = Linker::new(module.engine());
-    linker.allow_shadowing(true);
-    for import in module.imports() {
-        if let ExternType::Func(signature) = import.ty() {
-            let message = format!("it called `{}`, which needs a browser", import.name());
-            let trap = move |_: Caller<()>, _: &_, _: &mut _| Err(wasmi::Error::new(&*message));
-            linker.func_new(import.module(), import.name(), signature.clone(), trap)?;
-        }
-    }
-    linker.func_wrap(guest::HOST, guest::PANIC, panicked)?;
-    Ok(linker)
-}
-
-fn panicked(caller: Caller<()>, address: u32, length: u32) -> Result<(), wasmi::Error> {
-    let memory = caller.get_export("memory").and_then(Extern::into_memory);
-    let bytes = memory.and_then(|memory| {
-        memory
-            .data(&caller)
-            .get(address as usize..)?
-            .get(..length as usize)
-    });
-    let message = String::from_utf8_lossy(bytes.unwrap_or_default());
-    Err(wasmi::Error::new(format!("it panicked: {message}")))
-}
-
-fn explain(error: wasmi::Error) -> anyhow::Error {
-    let cause = match error.as_trap_code() {
-        Some(TrapCode::OutOfFuel) => format!("it was not done after {FUEL} instructions"),
-        _ => error.to_string(),
-    };
-    anyhow!(
-        "the server module could not describe itself: {cause}\n\
-         Look at the `Default` and `Serialize` code of its props and slices."
-    )
 }
 
 pub(crate) fn parse<T: DeserializeOwned>(answer: &[u8]) -> Result<T> {

@@ -6,9 +6,9 @@ use std::{
     process::Command,
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use cargo_metadata::{Metadata, MetadataCommand, PackageId};
-use leptos_inlay_protocol::Version;
+use leptos_inlay_protocol::{Version, text};
 use leptos_inlay_registry::vendor::Needs;
 use serde::Deserialize;
 
@@ -24,6 +24,7 @@ pub(crate) struct Package {
     pub(crate) target: PathBuf,
     pub(crate) service: Option<ServiceBin>,
     pub(crate) vendors: Needs,
+    pub(crate) budget_kb: Option<u32>,
 }
 
 /// The binary that runs a remote as a service.
@@ -38,6 +39,7 @@ pub(crate) struct ServiceBin {
 struct Options {
     service: Option<String>,
     vendors: Needs,
+    budget_kb: Option<u32>,
 }
 
 impl Package {
@@ -67,6 +69,7 @@ impl Package {
                 )
             })?;
         let options: Option<Options> = serde_json::from_value(package.metadata["inlay"].clone())
+            .map_err(|error| anyhow!(text::with_suggestion(&error.to_string())))
             .with_context(|| {
                 format!(
                     "cannot read [package.metadata.inlay] in {}",
@@ -93,6 +96,7 @@ impl Package {
         Ok(Self {
             service: service.transpose()?,
             vendors: options.vendors,
+            budget_kb: options.budget_kb,
             folder: folder.to_owned(),
             id: package.id,
             name: package.name.to_string(),

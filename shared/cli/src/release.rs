@@ -3,7 +3,6 @@
 use std::{fs, path::Path};
 
 use anyhow::{Context, Result, ensure};
-use indicatif::DecimalBytes;
 use leptos_inlay_protocol::{Blob, Description, File, Files, Manifest};
 use leptos_inlay_registry::Release;
 use memchr::memmem;
@@ -15,7 +14,7 @@ use crate::{
     folder,
     package::Package,
     progress::{self, Step},
-    service, stylers, styles, toolchain, typescript,
+    service, snapshot, stylers, styles, toolchain, typescript,
 };
 
 pub(crate) const MANIFEST: &str = "manifest.json";
@@ -34,7 +33,7 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
     let findings = stylers::check(&package.folder)?;
     findings.warnings.iter().for_each(progress::warn);
     let browser = compile(package, Half::Browser)?;
-    warn_of_local_paths(&browser.wasm);
+    warn_of_local_paths(package, &browser.wasm);
     let executable = match (executable, &package.service) {
         (Some(given), _) => Some(given.to_owned()),
         (None, Some(bin)) => Some(service::compile(package, bin)?),
@@ -106,7 +105,8 @@ fn bind_both(
 ) -> Result<((Description, Files), Vec<Blob>)> {
     let (mut files, mut blobs) = bind(package, browser)?;
     let server = bindgen::server(server)?;
-    let description = describe(&server.bytes, browser)?;
+    let description = describe(&server, browser)?;
+    let server = Blob::new(snapshot::take(&server)?, "wasm");
     files.server = Some(server.file.clone());
     blobs.push(server);
     Ok(((description, files), blobs))
@@ -158,39 +158,19 @@ pub(crate) fn read(folder: &Path) -> Result<Release> {
     })
 }
 
-fn warn_of_local_paths(wasm: &[u8]) {
-    let Some(home) = toolchain::cargo_home() else {
-        return;
-    };
-    if memmem::find(wasm, home.join("registry").as_os_str().as_encoded_bytes()).is_some() {
-        progress::warn(format!(
-            "the release holds paths of this machine: your rustflags replace this command's, \
-             so add `--remap-path-prefix={}=/cargo` to them",
-            home.display()
-        ));
+/// Panic messages hold source paths.
+fn warn_of_local_paths(package: &Package, wasm: &[u8]) {
+    let remapped = toolchain::remapped().map(|(folder, _)| folder);
+    for folder in remapped.chain([package.target.clone(), package.workspace.clone()]) {
+        // A short one, such as `/app`, is likely to be part of something else.
+        let prefix = folder.join("");
+        if folder.components().count() > 2
+            && memmem::find(wasm, prefix.as_os_str().as_encoded_bytes()).is_some()
+        {
+            return progress::warn(format!(
+                "the release holds paths of this machine: add `--remap-path-prefix={}=/build` to your rustflags",
+                folder.display()
+            ));
+        }
     }
-}
-
-/// The name, version, short id and sizes, for one line.
-pub(crate) fn summary(release: &Release) -> String {
-    let Manifest { version, files, .. } = &release.manifest;
-    let size = |file: &Option<File>| file.as_ref().map_or(0, |file| file.size);
-    let sizes = [
-        ("wasm", size(&files.wasm)),
-        ("script", files.script.size),
-        ("styles", size(&files.sheet)),
-        ("assets", files.assets.iter().map(|asset| asset.size).sum()),
-        ("server", size(&files.server)),
-    ];
-    let sizes: Vec<_> = sizes
-        .into_iter()
-        .filter(|&(_, size)| size > 0)
-        .map(|(part, size)| format!("{part} {}", DecimalBytes(size)))
-        .collect();
-    format!(
-        "{} {version} ({:.8}): {}",
-        release.manifest.name(),
-        release.id(),
-        sizes.join(", ")
-    )
 }

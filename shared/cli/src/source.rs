@@ -9,7 +9,7 @@ use leptos_inlay_registry::Release;
 use crate::{
     javascript::{self, Project},
     package::Package,
-    release,
+    release, size,
 };
 
 pub(crate) enum Source {
@@ -48,11 +48,18 @@ impl Source {
     }
 
     pub(crate) fn release(&self) -> Result<Release> {
-        match self {
-            Self::Crate(package, service) => release::build(package, service.as_deref()),
-            Self::JavaScript(project) => project.build(),
-            Self::Built(folder) => release::read(folder),
+        let (release, budget_kb) = match self {
+            Self::Crate(package, service) => (
+                release::build(package, service.as_deref())?,
+                package.budget_kb,
+            ),
+            Self::JavaScript(project) => (project.build()?, project.budget_kb()),
+            Self::Built(folder) => (release::read(folder)?, None),
+        };
+        if let Some(budget_kb) = budget_kb {
+            size::ensure_within(&release, budget_kb)?;
         }
+        Ok(release)
     }
 
     /// The folder that `build` writes to.

@@ -59,6 +59,18 @@ pub(crate) fn cargo_home() -> Option<PathBuf> {
         .or_else(|| Some(env::home_dir()?.join(".cargo")))
 }
 
+/// The folders whose names a release must not hold, each with what stands for it. The last that fits counts.
+pub(crate) fn remapped() -> impl Iterator<Item = (PathBuf, &'static str)> {
+    let rustup = env::var_os("RUSTUP_HOME").map(PathBuf::from);
+    [
+        (env::home_dir(), "/build"),
+        (rustup, "/rustup"),
+        (cargo_home(), "/cargo"),
+    ]
+    .into_iter()
+    .filter_map(|(folder, name)| Some((folder?, name)))
+}
+
 /// The only wasm-bindgen whose output this command can read.
 pub(crate) fn bindgen_version() -> String {
     let version = wasm_bindgen_shared::version();

@@ -4,9 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::render::{Context, Snapshot};
 
-/// The most that a browser may send to a server function.
-pub const MAX_BODY_BYTES: usize = 1 << 20;
-
 /// A call to a server function.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Call {

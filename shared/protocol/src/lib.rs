@@ -7,6 +7,7 @@
 
 pub mod call;
 pub mod guest;
+pub mod limit;
 pub mod markup;
 pub mod render;
 pub mod service;

@@ -66,6 +66,8 @@ pub struct Upstream {
     pub url: String,
     /// Tells it who has signed in.
     pub token: Option<String>,
+    /// Tells it which trace the request belongs to, in the W3C's form.
+    pub traceparent: Option<String>,
 }
 
 /// A rendered remote.

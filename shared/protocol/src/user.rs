@@ -1,9 +1,11 @@
 use serde::{Deserialize, Serialize};
+use serde_json::value::to_raw_value;
 
 use crate::render::SliceValue;
 
 /// Someone who has signed in.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct User {
     /// What stays the same when the name changes. Key stored data by this.
     pub id: String,
@@ -14,24 +16,33 @@ pub struct User {
 }
 
 impl User {
-    /// A user whose id is their name, for a test or a story.
-    #[doc(hidden)]
-    pub fn named(name: &str, roles: &[&str]) -> Self {
+    /// A user, as for a test of your own code.
+    pub fn new(
+        id: impl Into<String>,
+        name: impl Into<String>,
+        roles: impl IntoIterator<Item = impl ToString>,
+    ) -> Self {
         Self {
-            id: name.to_owned(),
-            name: name.to_owned(),
-            roles: roles.iter().map(|&role| role.to_owned()).collect(),
+            id: id.into(),
+            name: name.into(),
+            roles: roles.into_iter().map(|role| role.to_string()).collect(),
         }
     }
 
     /// The `user` slice, as the store has it.
     #[doc(hidden)]
     pub fn slice(user: Option<&Self>) -> (String, SliceValue) {
-        let value = serde_json::json!({
-            "name": user.map(|user| &user.name),
-            "roles": user.map_or(&[][..], |user| &user.roles),
-        });
-        let value = serde_json::from_str(&value.to_string()).unwrap_or_default();
+        let fields = [
+            ("name", to_raw_value(&user.map(|user| &user.name))),
+            (
+                "roles",
+                to_raw_value(user.map_or(&[][..], |user| &user.roles)),
+            ),
+        ];
+        let value = fields
+            .into_iter()
+            .filter_map(|(key, json)| Some((key.to_owned(), json.ok()?)))
+            .collect();
         ("user".to_owned(), SliceValue { version: 1, value })
     }
 }

@@ -203,7 +203,7 @@ mod tests {
     #[test]
     fn every_rule_that_covers_a_request_must_admit_it() {
         let [staff, both] =
-            [&["staff"][..], &["finance", "staff"]].map(|roles| User::named("ada", roles));
+            [&["staff"][..], &["finance", "staff"]].map(|roles| User::new("ada", "Ada", roles));
         assert_eq!(access().to_path("/admin/x", Some(&staff)), Ok(()));
         assert_eq!(
             access().to_path("/admin/pay", Some(&staff)),

@@ -43,6 +43,7 @@ impl Registry {
             std::future::ready(changed.map(|()| revision))
         };
         for release in releases {
+            release.ensure_within_limits()?;
             self.ensure_version_is_free(release).await?;
         }
         let outcome = self.commit(releases, options, change).await?;

@@ -81,19 +81,18 @@ impl Registry {
                     breaks: Vec::new(),
                 });
             }
-            let after = self.lineup(next, &known).await?;
+            let mut after = self.lineup(next, &known).await?;
             let breaks = gate::judge(&before, &after, &self.shells().await?);
-            let mut revision = after.revision;
             if !breaks.is_empty() {
                 if !options.force {
                     return Err(Error::Breaks(breaks).into());
                 }
-                revision.action += " (forced)";
+                after.revision.action += " (forced)";
             }
             if options.dry_run {
-                revision.number += 1;
+                after.revision.number += 1;
                 return Ok(Outcome {
-                    revision,
+                    revision: after.revision,
                     changed: true,
                     breaks,
                 });
@@ -103,6 +102,10 @@ impl Registry {
                 self.upload(release).await?;
                 self.claim_version(release).await?;
             }
+            if !releases.is_empty() {
+                self.choose_dictionary(&mut after).await?;
+            }
+            let mut revision = after.revision;
             if self.append(&mut revision).await? {
                 return Ok(Outcome {
                     revision,

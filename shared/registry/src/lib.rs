@@ -17,6 +17,7 @@
 #![warn(missing_docs)]
 
 pub mod access;
+pub mod dictionary;
 pub mod gate;
 pub mod layout;
 pub mod vendor;

@@ -6,7 +6,7 @@ use leptos_inlay_protocol::Name;
 use serde::Serialize;
 
 use crate::{
-    Error, Published, Registry, Revision, layout, now,
+    Error, Published, Registry, Revision, dictionary, layout, now,
     release::{file_keys, key, manifest_key},
     vendor,
 };
@@ -132,6 +132,11 @@ impl Revision {
         files
             .map(|file| key(&layout::assets_owner(), "assets", file))
             .chain(vendors.map(|it| key(&vendor::assets_owner(), "assets", &it.file.name)))
+            .chain(
+                self.dictionary
+                    .iter()
+                    .map(|file| key(&dictionary::assets_owner(), "assets", file)),
+            )
             .collect()
     }
 }

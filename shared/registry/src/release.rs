@@ -1,7 +1,7 @@
 use std::io::Read;
 
 use bytes::Bytes;
-use leptos_inlay_protocol::{Blob, File, Manifest, Name, Version, fingerprint};
+use leptos_inlay_protocol::{Blob, File, Manifest, Name, Version, fingerprint, limit};
 
 use crate::{Error, Published, Registry, parse, to_json};
 
@@ -41,6 +41,20 @@ impl Release {
             version: self.manifest.version.clone(),
             id: self.id(),
         }
+    }
+
+    pub(crate) fn ensure_within_limits(&self) -> Result<(), Error> {
+        let (name, files) = (self.manifest.name(), &self.manifest.files);
+        for file in files.wasm.iter().chain(&files.server) {
+            limit::MODULE
+                .check(self.bytes(file)?.len())
+                .map_err(|limit| {
+                    Error::Impossible(format!(
+                        "cannot publish `{name}`: {limit}; serve its data as assets"
+                    ))
+                })?;
+        }
+        Ok(())
     }
 
     fn version_taken(&self) -> Error {

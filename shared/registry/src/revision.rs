@@ -31,6 +31,8 @@ pub struct Revision {
     /// The JavaScript libraries that remotes may import.
     #[serde(default)]
     pub vendors: Vendors,
+    /// The file that bundles are [packed against](crate::dictionary).
+    pub dictionary: Option<String>,
 }
 
 impl Registry {

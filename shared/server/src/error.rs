@@ -1,6 +1,7 @@
 use std::{io, net::SocketAddr, path::PathBuf, time::Duration};
 
 use axum::http::StatusCode;
+use leptos_inlay_protocol::limit::Limit;
 use leptos_inlay_registry::access::Denial;
 
 /// Why a shell cannot start. The message names the cause and the remedy.
@@ -22,6 +23,10 @@ pub(crate) enum Cause {
     Registry(#[from] leptos_inlay_registry::Error),
     #[error("in the shell's settings, {0}")]
     Invalid(String),
+    #[error("no registry is named: set `registry` in inlay.toml, or INLAY_REGISTRY")]
+    NoRegistry,
+    #[error("cannot export to {}: {source}; name a new folder", folder.display())]
+    Export { folder: PathBuf, source: io::Error },
     #[error("{0}; and the cache has no earlier revision to serve")]
     NoRevision(leptos_inlay_registry::Error),
     #[error(transparent)]
@@ -59,7 +64,7 @@ pub(crate) enum Failure {
     #[error("it passed its deadline of {0:?}: make it faster, or raise `limits.deadline_ms`")]
     TooSlow(Duration),
     #[error("it passed its memory limit of {0} MB: make it use less, or raise `limits.memory_mb`")]
-    OutOfMemory(usize),
+    OutOfMemory(u32),
     #[error("it overflowed its stack: look for endless recursion")]
     StackOverflow,
     #[error(
@@ -70,6 +75,17 @@ pub(crate) enum Failure {
     TooDeep(usize),
     #[error("the page has more slots than the limit of {0}")]
     TooManySlots(usize),
+    #[error(transparent)]
+    TooLarge(#[from] Limit),
+    #[error("it has half of `limits.requests` waiting for it: make it faster, or add replicas")]
+    Busy,
+    #[error(
+        "it keeps failing, so it is paused, and will be tried again: the shell's log has the cause"
+    )]
+    Paused,
+    /// Its service is down, or is not one.
+    #[error("{0}")]
+    Unreachable(String),
     #[error("{0}")]
     Broken(String),
 }
@@ -81,12 +97,49 @@ impl From<leptos_inlay_registry::Error> for Failure {
 }
 
 impl Failure {
+    /// Every [`code`](Self::code) that a release's own render or call can end in.
+    pub(crate) const CODES: [&str; 9] = [
+        "props", "panic", "deadline", "memory", "limit", "service", "busy", "paused", "other",
+    ];
+
+    /// What logs and metrics call it.
+    pub(crate) fn code(&self) -> &'static str {
+        match self {
+            Self::Missing | Self::NoSuchMajor(_) => "missing",
+            Self::Denied(_) => "denied",
+            Self::WrongProps(_) => "props",
+            Self::Panicked(_) | Self::StackOverflow | Self::BrowserOnly(_) => "panic",
+            Self::TooSlow(_) => "deadline",
+            Self::OutOfMemory(_) => "memory",
+            Self::TooDeep(_) | Self::TooManySlots(_) | Self::TooLarge(_) => "limit",
+            Self::OtherBuild | Self::Unreachable(_) => "service",
+            Self::Busy => "busy",
+            Self::Paused => "paused",
+            Self::Broken(_) => "other",
+        }
+    }
+
+    /// Whether it counts towards pausing the release. A panic does not: it costs no time, and one
+    /// visitor's odd input must not take a remote from all the others.
+    pub(crate) fn is_costly(&self) -> bool {
+        matches!(
+            self,
+            Self::TooSlow(_) | Self::OutOfMemory(_) | Self::Unreachable(_)
+        )
+    }
+
+    /// Whether it deserves a line in the log. The rest come in floods, or are no fault.
+    pub(crate) fn is_news(&self) -> bool {
+        !matches!(self, Self::Denied(_) | Self::Busy | Self::Paused)
+    }
+
     /// The status for someone who asked for this remote, with these props.
     pub(crate) fn status(&self) -> StatusCode {
         match self {
             Self::Missing | Self::NoSuchMajor(_) => StatusCode::NOT_FOUND,
             Self::WrongProps(_) => StatusCode::BAD_REQUEST,
             Self::Denied(denial) => crate::guard::status(*denial),
+            Self::Busy | Self::Paused => StatusCode::SERVICE_UNAVAILABLE,
             _ => StatusCode::BAD_GATEWAY,
         }
     }
@@ -94,7 +147,9 @@ impl Failure {
     /// What the visitor's console may say. A panic's message can hold anything, so it stays in the log.
     pub(crate) fn public(&self) -> String {
         match self {
-            Self::Panicked(_) | Self::Broken(_) => "the shell's log has the cause".to_owned(),
+            Self::Panicked(_) | Self::Unreachable(_) | Self::Broken(_) => {
+                "the shell's log has the cause".to_owned()
+            }
             _ => self.to_string(),
         }
     }

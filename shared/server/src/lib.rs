@@ -40,17 +40,19 @@ mod guard;
     reason = "`#[component]` puts a copy in a private module"
 )]
 mod layout;
+mod metrics;
 mod routes;
 mod run;
 mod sandbox;
 mod service;
 mod settings;
 mod site;
+mod trace;
 mod urls;
 mod visitor;
 mod words;
 
-use std::sync::Arc;
+use std::sync::{Arc, atomic::AtomicBool};
 
 use axum::{
     Router,
@@ -58,9 +60,10 @@ use axum::{
     routing::get,
 };
 use leptos_inlay_auth::Auth;
-use leptos_inlay_protocol::Name;
+use leptos_inlay_protocol::{Name, fingerprint};
 use leptos_inlay_registry::Registry;
 use quick_cache::sync::Cache;
+use tokio::sync::Semaphore;
 use tower_http::compression::CompressionLayer;
 
 pub use document::{Document, DocumentProps, Navigation, page, render};
@@ -69,7 +72,7 @@ pub use layout::{Layout, LayoutProps};
 pub use leptos_inlay_auth::{Oidc, Sessions, SignIn};
 pub use leptos_inlay_registry::Location;
 pub use run::run;
-pub use settings::{Limits, RemoteSettings, Secret, Settings};
+pub use settings::{Limits, LogFormat, RemoteSettings, Secret, Settings};
 
 use crate::error::{Cause, Failure};
 
@@ -95,6 +98,11 @@ struct Shell {
     assets: assets::Assets,
     site: site::Live,
     development: Option<development::Development>,
+    /// One for each request that may be under way.
+    requests: Semaphore,
+    counters: metrics::Counters,
+    reports: routes::Reports,
+    is_stopping: AtomicBool,
 }
 
 impl Shell {
@@ -109,7 +117,7 @@ impl Shell {
     /// What a request is served from.
     async fn site(&self) -> Arc<site::Site> {
         match &self.development {
-            Some(development) => development.site(&self.site.current(), &self.urls).await,
+            Some(development) => development.site(&self.site.current(), self).await,
             None => self.site.current(),
         }
     }
@@ -122,9 +130,12 @@ impl Inlay {
     pub async fn start(mut settings: Settings) -> Result<Self, Error> {
         let _ = any_spawner::Executor::init_tokio();
         settings.check().map_err(Cause::Invalid)?;
-        let mut registry = Registry::open(settings.registry.clone())?;
-        if let Some(folder) = settings.cache_folder() {
-            registry = registry.cached_in(&folder)?;
+        let location = settings.registry.clone().ok_or(Cause::NoRegistry)?;
+        let (mut registry, cache) = (Registry::open(location.clone())?, settings.cache_folder());
+        // Each registry has a folder of its own, so that one site never starts from another's revision.
+        if let Some(cache) = cache.as_ref().filter(|_| !settings.is_development()) {
+            registry =
+                registry.cached_in(&cache.join(fingerprint(location.identity().as_bytes())))?;
         }
         let (consumes, slices) = leptos_inlay::__private::linked().map_err(Cause::Invalid)?;
         let urls = urls::Urls::new(&settings);
@@ -134,10 +145,14 @@ impl Inlay {
             registry,
             auth: auth(&settings).await?,
             earlier: Cache::new(EARLIER_RELEASES),
-            sandbox: sandbox::Sandbox::new(&settings.limits)?,
+            sandbox: sandbox::Sandbox::new(&settings.limits, cache.map(|it| it.join("compiled")))?,
             assets: assets::Assets::new(&settings, &urls)?,
             site: site::Live::default(),
             development: development::Development::new(&settings)?,
+            requests: Semaphore::new(settings.limits.requests as usize),
+            counters: metrics::Counters::default(),
+            reports: routes::Reports::default(),
+            is_stopping: false.into(),
             urls,
             settings,
         });
@@ -157,14 +172,17 @@ impl Inlay {
                 get(guard::sign_in).with_state(shell.clone()),
             )
             .layer(from_fn_with_state(shell.clone(), compose::compose))
-            .nest(urls::PREFIX, routes::router(shell))
+            .nest(urls::PREFIX, routes::for_visitors(shell))
             .merge(shell.auth.as_ref().map(Auth::routes).unwrap_or_default())
             .layer(from_fn(guard::keep_private))
             .layer(from_fn_with_state(shell.clone(), guard::check_origin));
         if let Some(auth) = &shell.auth {
             site = auth.wrap(site);
         }
-        site = site.layer(CompressionLayer::new());
+        site = Router::new()
+            .nest(urls::PREFIX, routes::for_anyone(shell))
+            .merge(site.layer(from_fn_with_state(shell.clone(), guard::admit)))
+            .layer(CompressionLayer::new());
         if !shell.settings.base_path.is_empty() {
             site = Router::new().nest_service(&shell.settings.base_path, site);
         }

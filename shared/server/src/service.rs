@@ -7,15 +7,19 @@ use leptos_inlay::__private::upstream::{Unanswered, client, receive};
 use leptos_inlay_protocol::{
     Name,
     guest::{Input, Output},
+    limit::{Limit, REPLY},
     service::{BUILD, OFFER, Offer, RUN},
 };
 use serde::de::DeserializeOwned;
 
-use crate::{Limits, Settings, error::Failure};
+use crate::{
+    Limits, Settings,
+    error::Failure,
+    trace::{self, Trace},
+};
 
-const MAX_REPLY_MB: usize = 16;
 /// A development bundle is not optimised, and may hold debugging data.
-const MAX_FILE_MB: usize = 256;
+const FILE: Limit = Limit::new("a workbench's file", 256);
 const FILE_DEADLINE: Duration = Duration::from_secs(30);
 
 #[derive(Clone)]
@@ -61,18 +65,15 @@ impl Service {
 
     pub(crate) async fn offer(&self) -> Result<Offer, Failure> {
         let origin = &self.origins[0];
-        let response = self
-            .within(self.deadline, self.get(OFFER, MAX_REPLY_MB))
-            .await?;
+        let response = self.within(self.deadline, self.get(OFFER, REPLY)).await?;
         self.read(origin, &response)
     }
 
     pub(crate) async fn file(&self, path: &str) -> Result<Response<Vec<u8>>, Failure> {
-        self.within(FILE_DEADLINE, self.get(path, MAX_FILE_MB))
-            .await
+        self.within(FILE_DEADLINE, self.get(path, FILE)).await
     }
 
-    pub(crate) async fn run(&self, input: &Input) -> Result<Output, Failure> {
+    pub(crate) async fn run(&self, input: &Input, trace: Trace) -> Result<Output, Failure> {
         let body = serde_json::to_vec(input).map_err(|error| Failure::Broken(error.to_string()))?;
         let is_render = matches!(input, Input::Render(_));
         let ask = async {
@@ -86,8 +87,9 @@ impl Service {
                 }
                 let post = post
                     .header(header::CONTENT_TYPE, "application/json")
+                    .header(trace::HEADER, trace.to_string())
                     .body(body.clone());
-                match receive(post, MAX_REPLY_MB).await {
+                match receive(post, REPLY).await {
                     Ok(response) if response.status() == StatusCode::CONFLICT => {
                         failure = Some(Failure::OtherBuild)
                     }
@@ -104,12 +106,12 @@ impl Service {
         self.within(self.deadline, ask).await
     }
 
-    async fn get(&self, path: &str, limit_mb: usize) -> Result<Response<Vec<u8>>, Failure> {
+    async fn get(&self, path: &str, limit: Limit) -> Result<Response<Vec<u8>>, Failure> {
         let origin = &self.origins[0];
         let get = client()
             .map_err(Failure::Broken)?
             .get(format!("{origin}{path}"));
-        receive(get, limit_mb)
+        receive(get, limit)
             .await
             .map_err(|cause| self.unanswered(origin, cause))
     }
@@ -140,7 +142,15 @@ impl Service {
         let (status, body) = (response.status(), response.body());
         if status != StatusCode::OK {
             let cause: String = String::from_utf8_lossy(body).chars().take(2000).collect();
-            return Err(self.failure_at(origin, format!("answers {status}: {cause}")));
+            return Err(
+                match self.failure_at(origin, format!("answers {status}: {cause}")) {
+                    // This is how a service that is up reports a panic.
+                    Failure::Unreachable(cause) if status == StatusCode::INTERNAL_SERVER_ERROR => {
+                        Failure::Broken(cause)
+                    }
+                    failure => failure,
+                },
+            );
         }
         serde_json::from_slice(body).map_err(|error| {
             self.failure_at(
@@ -158,7 +168,7 @@ impl Service {
     }
 
     fn failure_at(&self, origin: &str, cause: String) -> Failure {
-        Failure::Broken(format!("the {} at {origin} {cause}", self.kind()))
+        Failure::Unreachable(format!("the {} at {origin} {cause}", self.kind()))
     }
 
     fn kind(&self) -> &'static str {

@@ -15,7 +15,7 @@ use leptos_inlay_protocol::{
 };
 use serde_json::value::to_raw_value;
 
-use crate::Settings;
+use crate::{Settings, trace::Trace};
 
 const COOKIE_PREFIX: &str = "inlay.";
 /// Browsers drop a longer cookie without a word.
@@ -30,6 +30,7 @@ pub(crate) struct Visitor {
     /// The value of [`VISITOR_COOKIE`].
     pub(crate) id: Option<String>,
     pub(crate) user: Option<User>,
+    pub(crate) trace: Trace,
     has_session: bool,
 }
 
@@ -41,12 +42,27 @@ impl<S: Sync> FromRequestParts<S> for Visitor {
         Ok(Self {
             id: find(VISITOR_COOKIE).map(|cookie| cookie.value().to_owned()),
             user: parts.extensions.get().cloned(),
+            trace: parts
+                .extensions
+                .get()
+                .copied()
+                .unwrap_or_else(|| Trace::of(&parts.headers)),
             has_session: find(SESSION_COOKIE).is_some(),
         })
     }
 }
 
 impl Visitor {
+    /// For what the shell does of its own accord.
+    pub(crate) fn nobody() -> Self {
+        Self {
+            id: None,
+            user: None,
+            trace: Trace::of(&HeaderMap::new()),
+            has_session: false,
+        }
+    }
+
     /// Gives a visitor who has no id one, and returns the header that saves it.
     pub(crate) fn identify(&mut self) -> Option<HeaderValue> {
         if self.id.is_some() {

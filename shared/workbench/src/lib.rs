@@ -111,7 +111,7 @@ impl<C: Contract> Workbench<C> {
 
     /// Signs a user in, in every story. Their name is also their id.
     pub fn user(mut self, name: &str, roles: &[&str]) -> Self {
-        self.context.user = Some(User::named(name, roles));
+        self.context.user = Some(User::new(name, name, roles));
         self
     }
 
@@ -130,6 +130,7 @@ impl<C: Contract> Workbench<C> {
             Upstream {
                 url: url.to_owned(),
                 token: None,
+                traceparent: None,
             },
         );
         self

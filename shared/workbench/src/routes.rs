@@ -69,6 +69,7 @@ fn router(bench: Bench) -> Router {
         )
         .route("/_inlay/theme/{file}", get(theme_file))
         .route("/_inlay/remotes/{name}", get(nested))
+        .route("/_inlay/report", post(StatusCode::NO_CONTENT))
         .route("/_inlay/stamp", get(stamp))
         .route("/_inlay/check", get(check))
         .route(service::OFFER, get(offer))

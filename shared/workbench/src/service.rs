@@ -51,7 +51,8 @@ struct Service {
 
 /// The `main` of a remote that needs native code, such as a database driver.
 ///
-/// Each render and each call has a thread to itself, so server code may block.
+/// Each render and each call has a thread to itself, so server code may block. SIGTERM lets those
+/// that are under way finish.
 ///
 /// # Panics
 /// If it is called inside a Tokio runtime. It starts its own.
@@ -106,12 +107,25 @@ async fn listen(flags: &Flags, renderer: Renderer, build: String) -> Result<(), 
         )
     };
     let listener = TcpListener::bind(flags.addr).await.map_err(cannot_serve)?;
+    let stopped = stop_signal().map_err(cannot_serve)?;
     println!(
         "Serving http://{}",
         listener.local_addr().map_err(cannot_serve)?
     );
     let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
-    axum::serve(listener, router).await.map_err(cannot_serve)
+    let serving = axum::serve(listener, router).with_graceful_shutdown(stopped);
+    serving.await.map_err(cannot_serve)
+}
+
+#[cfg(unix)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    let mut term = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())?;
+    Ok(async move { term.recv().await.unwrap_or_default() })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    Ok(std::future::pending())
 }
 
 async fn admit(State(service): State<Arc<Service>>, request: Request, next: Next) -> Response {

@@ -15,7 +15,7 @@ use crate::{
 /// Each script: the name of its file and of the npm script that builds it, and its folder.
 const SCRIPTS: [(&str, &str); 5] = [
     ("loader", "shared/inlay/loader"),
-    ("session", "shared/inlay/loader"),
+    ("lazy", "shared/inlay/loader"),
     ("adapter", "shared/cli/adapter"),
     ("workbench", "shared/workbench/browser"),
     ("inspector", "shared/server/inspector"),

@@ -46,11 +46,15 @@ pub(super) fn read(path: &Path) -> Result<String, Error> {
 pub(super) fn parse(path: &Path, text: &str) -> Result<ByName, Error> {
     // The line is named and not quoted, to keep hashes out of logs.
     let at = |offset: usize, problem: &str| {
-        let line = 1 + text.bytes().take(offset).filter(|&b| b == b'\n').count();
+        let line = text::line_of(text, offset);
         malformed(path, format!("line {line}: {problem}"))
     };
-    let file: File = toml::from_str(text)
-        .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
+    let file: File = toml::from_str(text).map_err(|error| {
+        at(
+            error.span().map_or(0, |span| span.start),
+            &text::with_suggestion(error.message()),
+        )
+    })?;
     let mut accounts = ByName::new();
     for Entry { name, hash, roles } in file.account {
         let (offset, name) = (name.span().start, name.into_inner());

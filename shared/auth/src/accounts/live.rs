@@ -84,11 +84,8 @@ impl Accounts {
     pub(crate) async fn user(&self, name: String, signed_in_with: &str) -> Option<User> {
         let accounts = self.current().await?;
         let account = accounts.get(&name)?;
-        (stamp(account) == signed_in_with).then(|| User {
-            id: format!("local:{name}"),
-            name,
-            roles: account.roles.clone(),
-        })
+        (stamp(account) == signed_in_with)
+            .then(|| User::new(format!("local:{name}"), name, &account.roles))
     }
 
     /// Nothing while the file is malformed: the edit that broke it may have been a removal.

@@ -57,11 +57,8 @@ impl Claims {
             Some(Value::Array(roles)) => roles.iter().filter_map(Value::as_str).collect(),
             role => Vec::from_iter(role.and_then(Value::as_str)),
         };
-        User {
-            // A subject is unique only at its issuer, whose URL has no `#`.
-            id: format!("oidc:{}#{subject}", settings.issuer),
-            name: name.unwrap_or(subject).to_owned(),
-            roles: roles.into_iter().map(str::to_owned).collect(),
-        }
+        // A subject is unique only at its issuer, whose URL has no `#`.
+        let id = format!("oidc:{}#{subject}", settings.issuer);
+        User::new(id, name.unwrap_or(subject), roles)
     }
 }

@@ -20,11 +20,7 @@ async fn verify(setup: &Setup, token: &str, audience: &str) -> Option<Value> {
 async fn any_replicas_keys_verify_a_token_for_its_audience_alone() {
     let mut setup = Setup::new(ACCOUNTS);
     setup.site.public_url = "https://shop.example".parse().ok();
-    let user = User {
-        id: "local:ada".into(),
-        name: "Ada".into(),
-        roles: vec!["admin".into()],
-    };
+    let user = User::new("local:ada", "Ada", ["admin"]);
     let token = setup.auth().await.unwrap().token(&user, "orders");
 
     let claims = verify(&setup, &token, "orders").await.unwrap();

@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use indicatif::DecimalBytes;
 use serde_json::{Value, json};
 
-use crate::{progress, release, source::Source};
+use crate::{progress, release, size, source::Source};
 
 /// Build remotes into releases, without publishing them
 #[derive(clap::Args)]
@@ -43,10 +44,12 @@ impl Build {
             let release = source.release()?;
             let out = source.out(release.manifest.name());
             release::write(&release, &out)?;
-            progress::done("Built", release::summary(&release));
+            progress::done("Built", size::summary(&release));
+            let download = size::download(&release);
+            progress::done("Download", format!("{} in brotli", DecimalBytes(download)));
             progress::done("Wrote", out.display());
             let manifest = &release.manifest;
-            built.push(json!({ "name": manifest.name(), "version": manifest.version, "id": release.id(), "folder": out }));
+            built.push(json!({ "name": manifest.name(), "version": manifest.version, "id": release.id(), "folder": out, "download": download }));
         }
         Ok(json!({ "releases": built }))
     }

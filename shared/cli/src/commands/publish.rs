@@ -8,7 +8,7 @@ use super::build::Sources;
 use crate::{
     change::ChangeArguments,
     progress::{self, Step},
-    release,
+    size,
 };
 
 /// Build remotes and make them live, all or none
@@ -50,7 +50,7 @@ impl Publish {
             if self.dev {
                 release.mark_as_development();
             }
-            progress::done("Built", release::summary(&release));
+            progress::done("Built", size::summary(&release));
             releases.push(release);
         }
         let step = Step::start(

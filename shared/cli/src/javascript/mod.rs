@@ -5,9 +5,9 @@ mod schema;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use leptos_inlay_css::{Scope, Source};
-use leptos_inlay_protocol::{Blob, ContractSpec, Description, Files, Manifest, PROTOCOL};
+use leptos_inlay_protocol::{Blob, ContractSpec, Description, Files, Manifest, PROTOCOL, text};
 use leptos_inlay_registry::Release;
 use serde_json::{json, value::to_raw_value};
 
@@ -28,11 +28,16 @@ impl Project {
     pub(crate) fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(PACKAGE);
         let package = serde_json::from_str(&folder::read_text(&path)?)
+            .map_err(|error| anyhow!(text::with_suggestion(&error.to_string())))
             .with_context(|| format!("{} does not describe a remote", path.display()))?;
         Ok(Self {
             folder: folder.to_owned(),
             package,
         })
+    }
+
+    pub(crate) fn budget_kb(&self) -> Option<u32> {
+        self.package.inlay.budget_kb
     }
 
     pub(crate) fn build(&self) -> Result<Release> {

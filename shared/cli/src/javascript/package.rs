@@ -18,6 +18,7 @@ pub(super) struct Package {
 pub(super) struct Remote {
     pub(super) name: Name,
     pub(super) module: PathBuf,
+    pub(super) budget_kb: Option<u32>,
     #[serde(default)]
     pub(super) styles: Vec<PathBuf>,
     pub(super) props: Value,

@@ -14,7 +14,7 @@ use std::{
 };
 
 use anyhow::{Result, anyhow};
-use leptos_inlay_protocol::{Blob, ContractSpec, Name};
+use leptos_inlay_protocol::{Blob, ContractSpec, Name, text};
 use leptos_inlay_registry::{
     Lineup, Revision,
     layout::{self, Area, Layout, Layouts},
@@ -50,7 +50,7 @@ fn listed(names: impl IntoIterator<Item = impl Display>) -> String {
 }
 
 fn located(path: &Path, text: &str, Mistake(at, cause): Mistake) -> anyhow::Error {
-    let line = text.bytes().take(at).filter(|byte| *byte == b'\n').count() + 1;
+    let line = text::line_of(text, at);
     anyhow!("{}:{line}: {cause}", path.display())
 }
 
@@ -63,7 +63,7 @@ impl LayoutFile {
                 &text,
                 Mistake(
                     error.span().unwrap_or_default().start,
-                    error.message().to_owned(),
+                    text::with_suggestion(error.message()),
                 ),
             )
         })?;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use leptos_inlay_protocol::ContractSpec;
+use leptos_inlay_protocol::{ContractSpec, text};
 use leptos_inlay_registry::{
     gate::props::{of_placement, takes_text},
     layout::{Param, Placement, Source},
@@ -16,10 +16,19 @@ pub(super) fn place(remote: &Remote, contract: &ContractSpec) -> Result<Placemen
     // The remote would pass over a prop that it does not know, but here it is surely a slip.
     let known = |prop: &str| match contract.props.read["properties"].as_object() {
         Some(properties) if properties.contains_key(prop) => Ok(()),
-        properties => Err(format!(
-            "`{name}` has no prop `{prop}`: it has {}",
-            listed(properties.into_iter().flat_map(Map::keys))
-        )),
+        properties => {
+            let all = Vec::from_iter(
+                properties
+                    .into_iter()
+                    .flat_map(Map::keys)
+                    .map(String::as_str),
+            );
+            let hint = match text::nearest(prop, all.clone()) {
+                Some(nearest) => format!("did you mean `{nearest}`?"),
+                None => format!("it has {}", listed(all)),
+            };
+            Err(format!("`{name}` has no prop `{prop}`: {hint}"))
+        }
     };
 
     let mut props = Map::new();

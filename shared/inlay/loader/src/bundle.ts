@@ -1,7 +1,7 @@
 /** Downloads a release's code and stylesheet, once for all its slots. */
 
 import type { Callback, Link } from "./link.ts";
-import { atShell, type Release, type Resource, session } from "./page.ts";
+import { atShell, lazy, type Release, type Resource } from "./page.ts";
 
 /** The slot that a remote is being mounted in. `inlay/src/browser/loader.rs` has the other side. */
 export interface Host {
@@ -14,6 +14,11 @@ export interface Host {
   /** Fails this slot alone. */
   fail(cause: string): void;
   bind(update: Callback, unmount: Callback): void;
+}
+
+declare global {
+  /** Resolves when the browser has the dictionary, or has waited enough. `server/src/assets/delta.rs` sets it. */
+  var inlayPrimed: Promise<unknown> | undefined;
 }
 
 interface Glue {
@@ -62,7 +67,8 @@ async function download({ script, wasm, sheet, modules }: Release, calls: string
   const attempt = attempts.get(script.url) ?? 0;
   attempts.set(script.url, attempt + 1);
   const url = absolute(script) + (attempt ? `?attempt=${attempt}` : "");
-  if (modules) (await session()).addToImportMap(modules, url);
+  if (modules) (await lazy()).addToImportMap(modules, url);
+  await globalThis.inlayPrimed;
 
   const bytes =
     wasm &&

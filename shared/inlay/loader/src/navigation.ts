@@ -4,8 +4,7 @@
  */
 
 import { equal, type Json, parse } from "./json.ts";
-import { morph } from "./morph.ts";
-import { absorb, type PageData, page } from "./page.ts";
+import { absorb, lazy, type PageData, page } from "./page.ts";
 import { reloadSlices } from "./slice.ts";
 
 const PAGE_TYPE = "application/vnd.inlay.page+json";
@@ -36,6 +35,13 @@ export function navigate(url: string): void {
 
 export function ownNavigation(): void {
   if (!page.frame) return;
+  const prefetch = ({ target }: Event): void => {
+    const link = (target as Element).closest?.<HTMLAnchorElement>(
+      "a[data-prefetch],[data-prefetch] a",
+    );
+    if (link) lazy().then((it) => it.prefetch(link, PAGE_TYPE));
+  };
+  for (const type of ["pointerover", "focusin"]) addEventListener(type, prefetch);
   globalThis.navigation?.addEventListener("navigate", (event) => {
     const { navigationType: type, destination, info } = event;
     if (info instanceof Visit) {
@@ -104,49 +110,26 @@ class Visit extends AbortController {
   async fetch(): Promise<void> {
     // A slice that was written in this tick is about to be saved, and its cookie must go along.
     await undefined;
-    const response = await fetch(this.url, { headers: { accept: PAGE_TYPE }, signal: this.signal });
+    const [response, { prepare }] = await Promise.all([
+      fetch(this.url, { headers: { accept: PAGE_TYPE }, signal: this.signal }),
+      lazy(),
+    ]);
     if (response.headers.get("content-type") !== PAGE_TYPE) return;
     const next = parse<NextPage>(await response.text());
     // Other code must not mix with this page's, so a new revision, shell or user means a load.
     if (!equal(identity(next.page), identity(page))) return;
     if (response.redirected) this.url = response.url + new URL(this.url).hash;
 
-    // Unlike a template's, this fragment's scripts run when they are added.
-    const tags = [...document.createRange().createContextualFragment(next.head).children];
-    await Promise.all(tags.filter((tag) => tag.matches("link[rel=stylesheet]")).map(addSheet));
+    const swap = await prepare(next.head, next.body);
     this.show = () => {
       shown = address(location);
       page.store = next.page.store;
       reloadSlices();
       absorb(next.page);
-      swapHead(tags);
-      morph(document.body, inert(`<div>${next.body}</div>`).firstElementChild as Element);
+      swap();
     };
   }
 }
 
 const identity = ({ pin, frame, session }: Partial<PageData>): Json =>
   [pin, frame, session] as unknown as Json;
-
-const inHead = (tag: Element): Element | undefined =>
-  [...document.head.children].find((each) => each.isEqualNode(tag));
-
-function addSheet(link: Element): Promise<unknown> | undefined {
-  if (inHead(link)) return undefined;
-  return new Promise((done) =>
-    document.head.append(Object.assign(link, { onload: done, onerror: done })),
-  );
-}
-
-/** Puts the next page's own tags in the place of the last page's. */
-function swapHead(tags: Element[]): void {
-  const kept = new Set(tags.map((tag) => inHead(tag) ?? document.head.appendChild(tag)));
-  // A script that has run stays, so that it is not run again.
-  for (const tag of document.head.querySelectorAll("[data-inlay]:not(script)"))
-    if (!kept.has(tag)) tag.remove();
-}
-
-/** Parses HTML whose slots stay asleep until they are put in the page. */
-function inert(html: string): DocumentFragment {
-  return Object.assign(document.createElement("template"), { innerHTML: html }).content;
-}

@@ -70,9 +70,9 @@ export function setHome(url: string): void {
 /** An address at the shell, relative to `/_inlay/`. */
 export const atShell = (url: string): string => new URL(url, home).href;
 
-/** The part of the loader that few pages need. */
-export const session = (): Promise<typeof import("./session.ts")> =>
-  import(/* webpackIgnore: true */ /* @vite-ignore */ atShell("session.js"));
+/** The part of the loader that no page needs to go live. */
+export const lazy = (): Promise<typeof import("./lazy/index.ts")> =>
+  import(/* webpackIgnore: true */ /* @vite-ignore */ atShell("lazy.js"));
 
 export function absorb({ releases: known = [], store = {}, pin }: Partial<Shared>): void {
   if (pin) page.pin ??= pin;
@@ -122,6 +122,6 @@ export function lookUp(name: string, version: string): Promise<Release> {
 export async function call(request: Request | string): Promise<Response> {
   const response = await fetch(request, { credentials: "include" });
   const next = response.headers.get("inlay-recover");
-  if (next) (await session()).leave(next, response.url);
+  if (next) (await lazy()).leave(next, response.url);
   return response;
 }

@@ -1,5 +1,13 @@
-export function report(problem: string): void {
+import { atShell } from "./page.ts";
+
+/** How many problems one page tells the shell's log of. */
+let reportsLeft = 10;
+
+/** Tells the console, and the shell unless it is the one that said so. */
+export function report(problem: string, isFromShell?: boolean): void {
   console.error(`inlay: ${problem}`);
+  if (!isFromShell && reportsLeft-- > 0)
+    navigator.sendBeacon(atShell("report"), `${problem}`.slice(0, 1000));
 }
 
 /**

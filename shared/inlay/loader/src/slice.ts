@@ -26,6 +26,9 @@ export type Watcher = () => string | undefined;
 
 const EMPTY: Versioned = { version: 0, value: {} };
 
+/** In characters of JSON, for one field. */
+const VALUE_LIMIT = 1 << 20;
+
 const slices = new Map<string, Slice>();
 const tabs = new BroadcastChannel("inlay");
 
@@ -101,6 +104,9 @@ export class Slice {
   /** Sets fields, and returns why a watcher refuses them. */
   write(fields: JsonObject): string | undefined {
     if (isLooping(this.key, this.#depth)) return undefined;
+    for (const [name, field] of Object.entries(fields))
+      if (stringify(field).length > VALUE_LIMIT)
+        return `\`${name}\` may not pass the limit of 1 MiB`;
     const value = { ...this.own.value, ...this.#reusing(fields) };
     return this.replace({ version: this.version, value });
   }

@@ -114,7 +114,7 @@ export class Slot extends HTMLElement {
     const isRenamed = name !== this.getAttribute("name");
     if (data.error && !isRenamed && props === this.#props) {
       this.#life = new AbortController();
-      this.#fail("rendering on the server", data.error);
+      this.#fail("rendering on the server", data.error, true);
     } else if (data.hydration && props && !isRenamed) {
       const snapshot = { ...page.store, ...data.store };
       this.#start({ props, hydration: stringify(data.hydration), snapshot });
@@ -256,10 +256,10 @@ export class Slot extends HTMLElement {
     if (refused) report(`the host of ${this.#label} cannot read its event: ${refused}`);
   }
 
-  #fail(phase: string, cause: string): void {
+  #fail(phase: string, cause: string, isFromShell?: boolean): void {
     this.#life?.abort();
     this.error = `${this.#label} failed while ${phase}: ${cause}`;
-    report(this.error);
+    report(this.error, isFromShell);
     if (this.#fallback) this.replaceChildren(this.#fallback);
     else this.replaceChildren();
     this.#enter("failed");

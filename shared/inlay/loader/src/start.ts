@@ -2,7 +2,7 @@ import { Arrival } from "./arrival.ts";
 import { stylesheet } from "./bundle.ts";
 import { broadcast, type Callback, Link, type Subscription } from "./link.ts";
 import { navigate, ownNavigation, refresh } from "./navigation.ts";
-import { absorb, atShell, call, isGuest, page, session, setHome } from "./page.ts";
+import { absorb, atShell, call, isGuest, lazy, page, setHome } from "./page.ts";
 import { followPrefs } from "./prefs.ts";
 import { report } from "./report.ts";
 import { reloadSlices } from "./slice.ts";
@@ -45,7 +45,7 @@ export function start(home: string): void {
   Object.assign(globalThis, { inlay });
   followUser();
   if (isGuest) stylesheet({ url: "theme.css", integrity: "" }).catch(report);
-  if (page.guarded) session().then((it) => it.guardRoutes());
+  if (page.guarded) lazy().then((it) => it.guardRoutes());
   absorb(page);
   // The shell's own words are in the server's HTML, so a new language needs the page again.
   followPrefs(() => setTimeout(refresh));

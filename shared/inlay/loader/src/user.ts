@@ -1,6 +1,6 @@
 /** Sees that one user's slices end with their session, in every tab. */
 
-import { page, session } from "./page.ts";
+import { lazy, page } from "./page.ts";
 import { slice } from "./slice.ts";
 
 export function followUser(): void {
@@ -10,7 +10,7 @@ export function followUser(): void {
   );
   const own = page.session;
   try {
-    if (sessionStorage["inlay-input"]) session().then((it) => it.restoreInput());
+    if (sessionStorage["inlay-input"]) lazy().then((it) => it.restoreInput());
     for (const area of own === undefined ? [] : [localStorage, sessionStorage]) {
       // What a stranger has gathered stays when they sign in.
       if (area["inlay-session"] && area["inlay-session"] !== own)

@@ -37,9 +37,9 @@ pub(crate) mod exports {
     /// The loader's script, built from `loader/src`.
     #[cfg(not(target_arch = "wasm32"))]
     pub const LOADER: &str = include_str!("../../loader/dist/loader.js");
-    /// The part of it that few pages need, and so fetch as `session.js`.
+    /// The part of it that no page needs to go live, which it fetches as `lazy.js`.
     #[cfg(not(target_arch = "wasm32"))]
-    pub const SESSION: &str = include_str!("../../loader/dist/session.js");
+    pub const LAZY: &str = include_str!("../../loader/dist/lazy.js");
 }
 
 pub(crate) fn base() -> String {

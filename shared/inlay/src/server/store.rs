@@ -1,7 +1,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use leptos::{logging::error, prelude::*};
-use leptos_inlay_protocol::{Persist, SliceDeclaration, render::SliceValue};
+use leptos_inlay_protocol::{Persist, SliceDeclaration, limit, render::SliceValue};
 use serde_json::value::RawValue;
 
 use super::page::{Page, empty};
@@ -59,6 +59,9 @@ impl Connection {
             slice,
             watchers,
         } = &*self.0;
+        if let Err(limit) = limit::STORE_VALUE.check(after.len()) {
+            return error!("inlay: cannot write `{}.{field}`: {limit}", slice.slice);
+        }
         let Ok(json) = RawValue::from_string(after.to_owned()) else {
             return;
         };

@@ -76,7 +76,7 @@ impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
 
     /// Signs a user in. Their name is also their id.
     pub fn user(mut self, name: &str, roles: &[&str]) -> Self {
-        let user = User::named(name, roles);
+        let user = User::new(name, name, roles);
         self.store.extend([User::slice(Some(&user))]);
         self.context.user = Some(user);
         self

@@ -4,11 +4,12 @@ use std::sync::LazyLock;
 
 use leptos_inlay_protocol::{
     call::{Request, Response},
+    limit::Limit,
     render::Upstream,
 };
 use reqwest::{Client, RequestBuilder, Url, header, redirect};
 
-const MAX_REPLY_MB: usize = 8;
+const REPLY: Limit = Limit::new("an upstream's reply", 8);
 
 /// These would send the request elsewhere, or let its body pass for a second request.
 const WITHHELD: [&str; 8] = [
@@ -39,7 +40,7 @@ pub async fn send(
     upstream: Option<Upstream>,
     request: Request,
 ) -> Result<Response, String> {
-    let Upstream { url, token } = upstream.ok_or_else(|| {
+    let Upstream { url, token, traceparent } = upstream.ok_or_else(|| {
         format!("this remote has no upstream `{name}`: name it under `[remotes.NAME.upstreams]` in the shell's settings")
     })?;
     let failed = |cause| format!("the upstream `{name}` {cause}");
@@ -59,6 +60,9 @@ pub async fn send(
     for name in WITHHELD {
         parts.headers.remove(name);
     }
+    if let Some(Ok(trace)) = traceparent.map(TryInto::try_into) {
+        parts.headers.entry("traceparent").or_insert(trace);
+    }
     let token = token.filter(|_| !parts.headers.contains_key(header::AUTHORIZATION));
     let mut request = client()?
         .request(parts.method, url)
@@ -67,7 +71,7 @@ pub async fn send(
     if let Some(token) = token {
         request = request.bearer_auth(token);
     }
-    Ok(receive(request, MAX_REPLY_MB)
+    Ok(receive(request, REPLY)
         .await
         .map_err(|it| failed(it.cause))?
         .into())
@@ -84,7 +88,7 @@ pub struct Unanswered {
 /// Gets a whole response.
 pub async fn receive(
     request: RequestBuilder,
-    limit_mb: usize,
+    limit: Limit,
 ) -> Result<http::Response<Vec<u8>>, Unanswered> {
     let unreachable = |error: reqwest::Error| Unanswered {
         cause: format!("does not answer ({})", cause(&error)),
@@ -95,13 +99,11 @@ pub async fn receive(
     *response.status_mut() = reply.status();
     *response.headers_mut() = std::mem::take(reply.headers_mut());
     while let Some(chunk) = reply.chunk().await.map_err(unreachable)? {
-        if response.body().len() + chunk.len() > limit_mb << 20 {
-            let cause = format!("sends more than the limit of {limit_mb} MB");
-            return Err(Unanswered {
-                cause,
-                was_sent: true,
-            });
-        }
+        let size = response.body().len() + chunk.len();
+        limit.check(size).map_err(|limit| Unanswered {
+            cause: format!("sends too much: {limit}"),
+            was_sent: true,
+        })?;
         response.body_mut().extend_from_slice(&chunk);
     }
     Ok(response)

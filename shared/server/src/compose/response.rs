@@ -15,13 +15,14 @@ use leptos_inlay_protocol::{
     markup::{self, PageData, Shared, THEME_SCRIPT},
     render::Head,
 };
+use leptos_inlay_registry::dictionary;
 use serde::Serialize;
 
 use super::{
     PAGE_TYPE,
     slots::{Composer, Filled, Medium, Place},
 };
-use crate::{Navigation, error::Failure, guard, layout::Links, visitor};
+use crate::{Navigation, assets, error::Failure, guard, layout::Links, visitor};
 
 /// Where `Document` leaves room for Inlay's tags.
 const HEAD_MARK: &str = "<inlay-head></inlay-head>";
@@ -102,9 +103,11 @@ pub(super) async fn finish(
     let development = composer.shell.development.as_ref();
     let inspector =
         development.map(|it| it.tags(&composer.shell.settings, &composer.view.site, nonce));
-    let preloads = preloads + &inspector.unwrap_or_default();
-    let first =
-        format!("{start}{theme}<link rel=stylesheet href='{sheet}'>{tags}{loader}{preloads}{rest}");
+    let inspector = inspector.unwrap_or_default();
+    // A script waits for the sheets before it, so the downloads are started ahead of them.
+    let first = format!(
+        "{start}{theme}{preloads}<link rel=stylesheet href='{sheet}'>{tags}{loader}{inspector}{rest}"
+    );
     Response::from_parts(
         parts,
         Body::from_stream(stream::iter([Ok(first)]).chain(remainder(composer, chunks))),
@@ -123,6 +126,9 @@ fn head(composer: &Composer, filled: &Filled, is_layout: bool, parts: &mut Parts
         // A layout's own props were checked when it was applied, so these came from the URL.
         (Some(Failure::WrongProps(_)), _) if is_layout => parts.status = StatusCode::NOT_FOUND,
         (Some(Failure::Denied(_)), _) => parts.status = StatusCode::FORBIDDEN,
+        (Some(Failure::Busy | Failure::Paused), _) => {
+            parts.status = StatusCode::SERVICE_UNAVAILABLE
+        }
         (Some(_), _) => parts.status = StatusCode::BAD_GATEWAY,
         (None, Some(status @ (200 | 400..600))) => {
             parts.status = StatusCode::from_u16(status).unwrap_or(parts.status)
@@ -147,6 +153,10 @@ fn set_headers(composer: &Composer, document: &Document<'_>, parts: &mut Parts) 
         headers
             .entry(header::CONTENT_SECURITY_POLICY)
             .or_insert(policy);
+    }
+    let timing = HeaderValue::try_from(&composer.gathered().timing);
+    if let Some(timing) = timing.ok().filter(|it| !it.is_empty()) {
+        headers.append("server-timing", timing);
     }
     let unsaved = composer.page.unsaved();
     if composer.visitor.user.is_some() {
@@ -193,6 +203,20 @@ fn describe(
         releases.push(remote.browser.clone());
     }
 
+    let (shell, revision) = (&composer.shell, composer.view.site.revision());
+    let bundles = gathered
+        .remotes
+        .values()
+        .filter(|(it, eager)| *eager && it.browser.wasm.is_some());
+    // One bundle is smaller than the dictionary and its difference from it.
+    if let Some(file) = &revision.dictionary
+        && shell.settings.uses_dictionaries()
+        && bundles.count() > 1
+    {
+        let url = format!("{}/{file}", shell.urls.assets(&dictionary::assets_owner()));
+        preloads = assets::primer(&url, &preloads, nonce);
+    }
+
     let mut store = composer.page.snapshot();
     store.retain(|key, _| {
         navigation == Navigation::Shell || [Prefs::NAME, CurrentUser::NAME].contains(&key.as_str())
@@ -211,7 +235,7 @@ fn describe(
                 .as_bytes(),
         )
     });
-    let (access, visitor) = (&composer.view.site.revision().access, &composer.visitor);
+    let (access, visitor) = (&revision.access, &composer.visitor);
     let page = PageData {
         frame,
         base: composer.shell.settings.base_path.clone(),

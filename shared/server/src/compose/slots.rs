@@ -2,6 +2,7 @@
 
 use std::{
     collections::BTreeMap,
+    fmt::Write,
     sync::{
         Arc, Mutex, MutexGuard, PoisonError,
         atomic::{AtomicUsize, Ordering::Relaxed},
@@ -12,12 +13,14 @@ use std::{
 use futures::{FutureExt, future::BoxFuture};
 use leptos_inlay::__private::Page;
 use leptos_inlay_protocol::{
+    limit::{self, Limit},
     markup::{self, Content, Shared, SlotMarkup},
     render::{Head, Reply, Request, Role, Slot, Snapshot},
 };
 use leptos_inlay_registry::Choices;
 use serde_json::value::RawValue;
 use tokio::task::JoinSet;
+use tracing::{Instrument, Span};
 
 use crate::{
     Shell,
@@ -28,6 +31,9 @@ use crate::{
 
 const MAX_DEPTH: usize = 8;
 const MAX_SLOTS: usize = 1000;
+const HTML: Limit = Limit::new("the HTML of a page's remotes", 64);
+/// Proxies have little room for headers, so the slots beyond this are left out of `Server-Timing`.
+const MAX_TIMING_BYTES: usize = 1024;
 
 /// The composition of one page, from one revision.
 pub(super) struct Composer {
@@ -38,6 +44,9 @@ pub(super) struct Composer {
     pub(super) medium: Medium,
     failed_form: Option<(String, String)>,
     slots: AtomicUsize,
+    html_bytes: AtomicUsize,
+    /// The request's, which ends before late slots are rendered.
+    span: Span,
     gathered: Mutex<Gathered>,
 }
 
@@ -61,6 +70,8 @@ pub(super) struct Gathered {
     /// Each release, and whether any of its slots loads at once.
     pub(super) remotes: BTreeMap<String, (Arc<Remote>, bool)>,
     pub(super) store: Snapshot,
+    /// The value of `Server-Timing`.
+    pub(super) timing: String,
     pub(super) deferred: JoinSet<String>,
 }
 
@@ -101,6 +112,8 @@ impl Composer {
             medium,
             failed_form,
             slots: 0.into(),
+            html_bytes: 0.into(),
+            span: Span::current(),
             gathered: Mutex::default(),
         })
     }
@@ -158,6 +171,7 @@ impl Composer {
         attributes: String,
         place: Place,
     ) -> BoxFuture<'static, Filled> {
+        let span = self.span.clone();
         async move {
             let number = self.slots.fetch_add(1, Relaxed);
             let found = self.remote(&place.host, &slot.name, slot.version.as_deref());
@@ -182,9 +196,11 @@ impl Composer {
             }
 
             let required = matches!(slot.role, Role::Required | Role::Primary);
-            let started = self.shell.development.is_some().then(Instant::now);
+            let started = Instant::now();
             let rendered = async { self.render(found?, &slot, &shared.store, number, place.depth).await }.await;
-            let milliseconds = started.map(|started| started.elapsed().as_secs_f64() * 1000.0);
+            let milliseconds = started.elapsed().as_secs_f64() * 1000.0;
+            remote.inspect(|remote| self.note_time(remote, milliseconds));
+            let milliseconds = self.shell.development.is_some().then_some(milliseconds);
             let version = remote.map(|remote| &*remote.browser.version);
             match rendered {
                 Ok(None) => markup(Content::Empty, None),
@@ -201,15 +217,28 @@ impl Composer {
                     }
                 }
                 Err(failure) => {
-                    if !matches!(failure, Failure::Denied(_)) {
-                        tracing::error!(remote = slot.name, version, cause = ?failure.to_string(), "failed to render");
+                    if failure.is_news() {
+                        tracing::error!(remote = slot.name, version, code = failure.code(), cause = ?failure.to_string(), "failed to render");
                     }
                     let filled = markup(Content::Failed(&self.shell.explain(&failure)), milliseconds);
                     Filled { failure: required.then_some(failure), ..filled }
                 }
             }
         }
+        .instrument(span)
         .boxed()
+    }
+
+    fn note_time(&self, remote: &Remote, milliseconds: f64) {
+        let timing = &mut self.gathered().timing;
+        if timing.len() < MAX_TIMING_BYTES {
+            let comma = if timing.is_empty() { "" } else { ", " };
+            let _ = write!(
+                timing,
+                "{comma}{};dur={milliseconds:.2}",
+                remote.browser.name
+            );
+        }
     }
 
     /// The release that `host` gets, if this visitor may have it.
@@ -237,6 +266,7 @@ impl Composer {
             return Err(Failure::TooManySlots(MAX_SLOTS));
         }
         let props = slot.props.clone().map_err(Failure::WrongProps)?;
+        limit::PROPS.check(props.len())?;
         let props = RawValue::from_string(props)
             .map_err(|error| Failure::WrongProps(format!("not valid JSON: {error}")))?;
         // The page also gets the slices of the remote's children. The remote gets only its own.
@@ -252,14 +282,13 @@ impl Composer {
             failed_form: self.failed_form.clone(),
             ..Request::new(props, store.collect())
         };
-        remote
-            .render(
-                &self.shell,
-                request,
-                self.visitor.user.as_ref(),
-                self.origin().unwrap_or_default(),
-            )
-            .await
+        let origin = self.origin().unwrap_or_default();
+        let reply = remote
+            .render(&self.shell, request, &self.visitor, origin)
+            .await?;
+        let bytes = reply.as_ref().map_or(0, |reply| reply.html.len());
+        HTML.check(self.html_bytes.fetch_add(bytes, Relaxed) + bytes)?;
+        Ok(reply)
     }
 
     /// What the browser needs for a slot: its release, and the slices that it or a child of it uses.

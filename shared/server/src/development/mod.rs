@@ -9,11 +9,10 @@ use leptos_inlay_protocol::{Name, PROTOCOL, fingerprint, service::Offer};
 
 pub(crate) use self::routes::{SHEET, router};
 use crate::{
-    Error, Settings, assets,
+    Error, Settings, Shell, assets,
     error::{Cause, Failure},
     service::Service,
     site::{Remote, Site},
-    urls::Urls,
 };
 
 pub(crate) struct Development {
@@ -64,7 +63,7 @@ impl Development {
     }
 
     /// `published`, with each watched remote as its workbench has it now.
-    pub(crate) async fn site(&self, published: &Site, urls: &Urls) -> Arc<Site> {
+    pub(crate) async fn site(&self, published: &Site, shell: &Shell) -> Arc<Site> {
         let mut site = published.clone();
         let offers = self
             .workbenches
@@ -73,9 +72,10 @@ impl Development {
         for ((name, service), offer) in self.workbenches.iter().zip(join_all(offers).await) {
             match offer {
                 Ok(mut offer) => {
-                    offer.release.calls = urls.calls(name, "watched");
+                    offer.release.calls = shell.urls.calls(name, "watched");
                     site.watched.reload_ports.extend(offer.reload_port);
-                    let remote = Remote::of_workbench(offer, service.clone());
+                    let remote =
+                        Remote::of_workbench(offer, service.clone(), &shell.settings.limits);
                     site.watched.up.insert(name.clone(), Arc::new(remote));
                 }
                 // The published release would pass for the team's work in progress.

@@ -1,5 +1,6 @@
-//! What every request passes: the check of its origin, and the access rules.
+//! What every request passes: the limits, the check of its origin, and the access rules.
 
+mod entrance;
 mod origin;
 mod pages;
 
@@ -17,6 +18,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Deserialize;
 
 pub(crate) use self::{
+    entrance::{admit, unavailable},
     origin::{check_origin, is_listed},
     pages::sign_in,
 };

@@ -3,14 +3,15 @@
 use std::{fmt::Write, sync::Arc};
 
 use axum::{
-    body::{Body, Bytes, to_bytes},
+    body::{Body, Bytes},
     extract::{Path, Request, State},
     http::{StatusCode, header, request::Parts},
     response::{Html, IntoResponse, Redirect, Response},
 };
 use leptos_inlay_protocol::{
     File, Name, Persist,
-    call::{self, Call, Called, MAX_BODY_BYTES},
+    call::{self, Call, Called},
+    limit,
     markup::{Text, direction},
 };
 use leptos_inlay_registry::{Choices, Error as RegistryError, access::Denial};
@@ -37,9 +38,9 @@ pub(super) async fn call(
     if let Some(back) = first_page(&parts) {
         parts.headers.insert(header::REFERER, back);
     }
-    let Ok(body) = to_bytes(body, MAX_BODY_BYTES).await else {
-        let cause = format!("a call's body may have up to {MAX_BODY_BYTES} bytes");
-        return as_server_error(Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, cause));
+    let body = match super::body(body, limit::CALL).await {
+        Ok(body) => body,
+        Err(refusal) => return as_server_error(refusal),
     };
     let view = shell.site().await.view(visitor.id.as_deref());
     let asked = Asked {
@@ -113,7 +114,7 @@ impl Asked<'_> {
             context: Default::default(),
         };
         let Called { response, store } = remote
-            .call(shell, call, user)
+            .call(shell, call, &self.visitor)
             .await
             .map_err(|it| self.failed(&remote.id, it))?;
 
@@ -165,9 +166,20 @@ impl Asked<'_> {
         {
             return Refusal::outdated(StatusCode::CONFLICT);
         }
-        tracing::error!(remote = self.name, release = id, cause = ?failure.to_string(), "failed to answer a call");
+        if failure.is_news() {
+            let (code, cause) = (failure.code(), failure.to_string());
+            tracing::error!(
+                remote = self.name,
+                release = id,
+                code,
+                ?cause,
+                "failed to answer a call"
+            );
+        }
         let status = match failure {
-            Failure::OtherBuild => StatusCode::SERVICE_UNAVAILABLE,
+            Failure::OtherBuild | Failure::Busy | Failure::Paused => {
+                StatusCode::SERVICE_UNAVAILABLE
+            }
             Failure::TooSlow(_) => StatusCode::GATEWAY_TIMEOUT,
             _ => StatusCode::BAD_GATEWAY,
         };

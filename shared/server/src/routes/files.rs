@@ -11,7 +11,7 @@ use leptos_inlay_protocol::{File, Name};
 use leptos_inlay_registry::Error as RegistryError;
 
 use super::Refusal;
-use crate::{Shell, assets::immutable};
+use crate::{Shell, assets};
 
 const NO_SUCH_FILE: &str = "no release has this file";
 
@@ -42,7 +42,7 @@ pub(super) async fn of_remote(
     let name = name.parse::<Name>().ok().filter(|_| File::is_name(&file));
     let name = name.ok_or_else(|| Refusal::not_found(NO_SUCH_FILE))?;
     match shell.assets.of_remote(&shell.registry, &name, &file).await {
-        Ok(asset) => Ok(immutable(&file, &asset, &headers)),
+        Ok(asset) => Ok(assets::send_of_remote(&shell, &name, &file, &asset, &headers).await),
         Err(RegistryError::Missing { .. }) => Err(Refusal::not_found(NO_SUCH_FILE)),
         Err(error) => Err(error.into()),
     }
@@ -57,5 +57,5 @@ pub(super) async fn of_shell(
         .assets
         .of_shell(&file)
         .ok_or_else(|| Refusal::not_found(NO_SUCH_FILE))?;
-    Ok(immutable(&file, asset, &headers))
+    Ok(assets::send(&file, assets::best(asset, &headers)))
 }

@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use axum::{
     Json,
+    body::Body,
     extract::{Path, Query, State},
-    http::{HeaderMap, header},
+    http::{HeaderMap, StatusCode, header},
     response::IntoResponse,
 };
 use leptos_inlay_protocol::{
-    Name,
+    Name, limit,
     markup::is_language_tag,
     render::{Role, Slot},
+    text,
 };
 use serde::Deserialize;
 
@@ -34,9 +36,12 @@ pub(super) async fn render(
     Query(wanted): Query<Wanted>,
     visitor: Visitor,
     mut headers: HeaderMap,
-    body: String,
+    body: Body,
 ) -> Result<impl IntoResponse, Refusal> {
     let name: Name = name.parse().map_err(Refusal::not_found)?;
+    let body = text::decode(&super::body(body, limit::PROPS).await?);
+    let body = body
+        .map_err(|cause| Refusal::new(StatusCode::BAD_REQUEST, format!("in the props, {cause}")))?;
     let props = Some(body).filter(|body| !body.is_empty()).or(wanted.props);
     let props = props.unwrap_or_else(|| "{}".to_owned());
     let slot = Slot {

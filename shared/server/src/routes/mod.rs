@@ -3,34 +3,48 @@
 mod calls;
 mod files;
 mod fragment;
+mod operators;
 mod remotes;
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
 use axum::{
     Router,
+    body::{Body, Bytes, to_bytes},
     http::{HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
-    routing::{any, get},
+    routing::{any, get, post},
 };
-use leptos_inlay::__private::{LOADER, SESSION};
+use leptos_inlay::__private::{LAZY, LOADER};
+use leptos_inlay_protocol::limit::Limit;
 use leptos_inlay_registry::Error as RegistryError;
+use tokio::time::timeout;
 use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, Any, CorsLayer};
 
+pub(crate) use self::operators::Reports;
 use crate::{Shell, guard};
 
 /// Tells the loader that the page must be loaded anew, or where its user can sign in.
 const RECOVER: &str = "inlay-recover";
 
-pub(crate) fn router(shell: &Arc<Shell>) -> Router {
-    let files = Router::new()
+/// The routes that are the same for everyone. They read no session, and are never shed.
+pub(crate) fn for_anyone(shell: &Arc<Shell>) -> Router {
+    Router::new()
         .route("/loader.js", get(|| files::script(LOADER)))
-        .route("/session.js", get(|| files::script(SESSION)))
+        .route("/lazy.js", get(|| files::script(LAZY)))
         .route("/theme.css", get(files::theme))
         .route("/remotes", get(remotes::list))
         .route("/assets/{name}/{file}", get(files::of_remote))
         .route("/{file}", get(files::of_shell))
-        .layer(CorsLayer::new().allow_origin(Any));
+        .route("/report", post(operators::report))
+        .layer(CorsLayer::new().allow_origin(Any))
+        .route("/health", get("ok"))
+        .route("/ready", get(operators::ready))
+        .route("/metrics", get(operators::metrics))
+        .with_state(shell.clone())
+}
+
+pub(crate) fn for_visitors(shell: &Arc<Shell>) -> Router {
     // Any origin may ask with its cookies, since the guard takes an unlisted one for a stranger.
     let with_cookies = CorsLayer::new()
         .allow_credentials(true)
@@ -43,7 +57,6 @@ pub(crate) fn router(shell: &Arc<Shell>) -> Router {
     let listed =
         AllowOrigin::predicate(move |origin, _| guard::is_listed(&listed.settings, origin));
     Router::new()
-        .route("/health", get("ok"))
         .route("/auth", any(guard::forward))
         .route(
             "/render/{name}",
@@ -61,8 +74,19 @@ pub(crate) fn router(shell: &Arc<Shell>) -> Router {
             "/calls/{name}/{id}/{*path}",
             any(calls::call).layer(with_cookies.allow_origin(listed)),
         )
-        .merge(files)
         .with_state(shell.clone())
+}
+
+/// Reads a request's body, which may be neither larger than `limit` nor too slow to come.
+async fn body(body: Body, limit: Limit) -> Result<Bytes, Refusal> {
+    const PATIENCE: Duration = Duration::from_secs(30);
+    let read = timeout(PATIENCE, to_bytes(body, limit.bytes()))
+        .await
+        .map_err(|_| {
+            let cause = format!("a request's body may not pass the limit of {PATIENCE:?}");
+            Refusal::new(StatusCode::REQUEST_TIMEOUT, cause)
+        })?;
+    read.map_err(|_| Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, limit))
 }
 
 /// An answer other than what was asked for.

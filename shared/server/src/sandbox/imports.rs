@@ -15,7 +15,7 @@ const MAX_LOG_LINES: usize = 100;
 /// The host's state for one instance.
 pub(super) struct Guest {
     name: Name,
-    memory_mb: usize,
+    memory_mb: u32,
     /// Why the instance is about to trap. The trap itself says little.
     pub(super) failure: Option<Failure>,
     /// The text that the guest last made a JavaScript string of, in order to log it.
@@ -24,7 +24,7 @@ pub(super) struct Guest {
 }
 
 impl Guest {
-    pub(super) fn new(name: Name, memory_mb: usize) -> Self {
+    pub(super) fn new(name: Name, memory_mb: u32) -> Self {
         Self {
             name,
             memory_mb,
@@ -60,7 +60,7 @@ impl ResourceLimiter for Guest {
         desired: usize,
         _: Option<usize>,
     ) -> wasmtime::Result<bool> {
-        if desired > self.memory_mb << 20 {
+        if desired > (self.memory_mb as usize) << 20 {
             self.stop(Failure::OutOfMemory(self.memory_mb))
         } else {
             Ok(true)

@@ -1,30 +1,28 @@
 //! Runs server modules: each render in a fresh instance, with a deadline and a memory limit.
 
+mod engine;
 mod imports;
+mod turns;
 
-use std::time::Duration;
+use std::{path::PathBuf, sync::Arc, time::Duration};
 
 use futures::{StreamExt, stream::FuturesUnordered};
 use leptos_inlay::__private::upstream;
 use leptos_inlay_protocol::{
     Name,
     guest::{self, Answer, HostCall, Input, Output},
+    limit,
     render::Upstream,
 };
-use tokio::sync::Semaphore;
-use wasmtime::{
-    Config, Engine, InstanceAllocationStrategy, InstancePre, PoolingAllocationConfig, Store, Trap,
-    UpdateDeadline, WasmBacktraceDetails,
-};
+use tokio::sync::{Mutex, Semaphore};
+use wasmtime::{Engine, InstancePre, Store, Trap, UpdateDeadline};
 
-use self::imports::Guest;
+use self::{imports::Guest, turns::Turn};
 use crate::{
     Error, Limits,
     error::{Cause, Failure},
 };
 
-/// How long a guest computes before it lets other tasks run, and its deadline be noticed.
-const TIME_SLICE: Duration = Duration::from_millis(5);
 /// How many host calls one render may have open.
 const MAX_OPEN_CALLS: usize = 256;
 /// How much all its host calls may hold together, since the host keeps them outside its memory.
@@ -35,56 +33,48 @@ const CALLS_AT_ONCE: usize = 16;
 /// Finds the upstream that the operator has named so, for the remote that is running.
 type Upstreams<'a> = &'a (dyn Fn(&str) -> Option<Upstream> + Sync);
 
-#[derive(Clone)]
 pub(crate) struct Sandbox {
     engine: Engine,
     limits: Limits,
     /// One for each place in the pool of instances.
-    places: std::sync::Arc<Semaphore>,
+    places: Semaphore,
+    /// One compilation takes every core, and much memory.
+    compiler: Mutex<()>,
 }
 
 /// A compiled server module.
 pub(crate) struct Module {
     name: Name,
     instance: InstancePre<Guest>,
+    /// Its share of the pool.
+    places: Semaphore,
+    cores: Arc<Semaphore>,
 }
 
 impl Sandbox {
-    pub(crate) fn new(limits: &Limits) -> Result<Self, Error> {
-        let renders = limits.renders.into();
-        let mut pool = PoolingAllocationConfig::new();
-        pool.total_core_instances(renders)
-            .total_memories(renders)
-            .total_tables(renders)
-            .total_stacks(renders);
-        pool.table_elements(100_000);
-        let mut config = Config::new();
-        config
-            .epoch_interruption(true)
-            .wasm_backtrace_details(WasmBacktraceDetails::Disable);
-        config.allocation_strategy(InstanceAllocationStrategy::Pooling(pool));
-        let engine = Engine::new(&config).map_err(|error| Cause::Sandbox(format!("{error:#}")))?;
-
-        let weak = engine.weak();
-        std::thread::spawn(move || {
-            while weak.upgrade().inspect(Engine::increment_epoch).is_some() {
-                std::thread::sleep(TIME_SLICE);
-            }
-        });
+    /// Compiled modules are kept in `cache`.
+    pub(crate) fn new(limits: &Limits, cache: Option<PathBuf>) -> Result<Self, Error> {
+        let engine = engine::start(limits.renders, cache);
         Ok(Self {
-            engine,
+            engine: engine.map_err(|error| Cause::Sandbox(format!("{error:#}")))?,
             limits: limits.clone(),
-            places: Semaphore::new(renders as usize).into(),
+            places: Semaphore::new(limits.renders as usize),
+            compiler: Mutex::default(),
         })
     }
 
     pub(crate) async fn compile(&self, name: Name, wasm: bytes::Bytes) -> Result<Module, Failure> {
-        let engine = self.engine.clone();
+        limit::MODULE.check(wasm.len())?;
+        let (engine, _turn) = (self.engine.clone(), self.compiler.lock().await);
         let compiled = tokio::task::spawn_blocking(move || {
             imports::link(&wasmtime::Module::new(&engine, &wasm)?)
         });
-        let instance = compiled.await.map_err(broken)?.map_err(broken)?;
-        Ok(Module { name, instance })
+        Ok(Module {
+            name,
+            instance: compiled.await.map_err(broken)?.map_err(broken)?,
+            places: Semaphore::new(self.limits.renders.div_ceil(2) as usize),
+            cores: turns::cores(),
+        })
     }
 
     /// Gives `input` to a fresh instance, and serves its host calls until it has an answer.
@@ -96,32 +86,23 @@ impl Sandbox {
     ) -> Result<Output, Failure> {
         let deadline = self.limits.deadline();
         let run = async {
-            let _place = self.places.acquire().await.map_err(broken)?;
-            let mut store = Store::new(
-                &self.engine,
-                Guest::new(module.name.clone(), self.limits.memory_mb.into()),
-            );
+            let _places = (module.places.acquire().await, self.places.acquire().await);
+            let guest = Guest::new(module.name.clone(), self.limits.memory_mb);
+            let (mut store, turn) = (Store::new(&self.engine, guest), Turn::new(&module.cores));
             store.limiter(|guest| guest);
             store.set_epoch_deadline(1);
-            store.epoch_deadline_callback(|_| {
-                Ok(UpdateDeadline::YieldCustom(
-                    1,
-                    Box::pin(tokio::task::yield_now()),
-                ))
+            store.epoch_deadline_callback({
+                let turn = turn.clone();
+                move |_| Ok(UpdateDeadline::YieldCustom(1, turn.clone().next()))
             });
-            converse(&mut store, module, input, upstreams)
-                .await
-                .map_err(|error| {
-                    store.data_mut().failure.take().unwrap_or_else(|| {
-                        match error.downcast_ref() {
-                            // Rust's own stack is at the bottom of the memory, and overflows out of it.
-                            Some(Trap::StackOverflow | Trap::MemoryOutOfBounds) => {
-                                Failure::StackOverflow
-                            }
-                            _ => broken(error),
-                        }
-                    })
-                })
+            let output = converse(&mut store, module, input, upstreams, &turn).await;
+            output.map_err(|error| {
+                store
+                    .data_mut()
+                    .failure
+                    .take()
+                    .unwrap_or_else(|| explain(error))
+            })
         };
         tokio::time::timeout(deadline, run)
             .await
@@ -134,6 +115,7 @@ async fn converse(
     module: &Module,
     mut input: Input,
     upstreams: Upstreams<'_>,
+    turn: &Turn,
 ) -> wasmtime::Result<Output> {
     let instance = module.instance.instantiate_async(&mut *store).await?;
     let alloc = instance.get_typed_func::<u32, u32>(&mut *store, guest::ALLOC)?;
@@ -151,6 +133,8 @@ async fn converse(
             .await?;
         memory.write(&mut *store, address as usize, &bytes)?;
         let range = guest::output_range(poll.call_async(&mut *store, ()).await?);
+        turn.give_up();
+        limit::REPLY.check(range.len())?;
         asked += range.len();
         let output = serde_json::from_slice(memory.data(&*store).get(range).unwrap_or_default())?;
 
@@ -185,6 +169,15 @@ async fn perform(call: HostCall, upstreams: Upstreams<'_>, fetches: &Semaphore) 
             tokio::time::sleep(Duration::from_millis(milliseconds)).await;
             Answer::Slept
         }
+    }
+}
+
+fn explain(error: wasmtime::Error) -> Failure {
+    match (error.downcast_ref(), error.downcast_ref()) {
+        // Rust's own stack is at the bottom of the memory, and overflows out of it.
+        (Some(Trap::StackOverflow | Trap::MemoryOutOfBounds), _) => Failure::StackOverflow,
+        (_, Some(limit)) => Failure::TooLarge(*limit),
+        _ => broken(error),
     }
 }
 

@@ -3,7 +3,7 @@
 use leptos_inlay_protocol::{Name, markup::is_language_tag};
 use reqwest::Url;
 
-use super::{Limits, Secret, Settings};
+use super::{Secret, Settings};
 
 const MIN_SECRET_LENGTH: usize = 32;
 
@@ -15,14 +15,7 @@ impl Settings {
                 "{tag:?} in `languages` is not a language tag, such as \"fr\" or \"pt-BR\""
             ));
         }
-        let Limits {
-            deadline_ms,
-            memory_mb,
-            renders,
-        } = self.limits;
-        if deadline_ms == 0 || renders == 0 || !(2..=4096).contains(&memory_mb) {
-            return Err("`[limits]` must be above zero, and `memory_mb` from 2 to 4096".to_owned());
-        }
+        self.limits.check()?;
         self.base_path = base_path(&self.base_path)?;
         for (key, url) in [
             ("public_url", &mut self.public_url),
@@ -64,6 +57,14 @@ impl Settings {
                     format!("`remotes.{name}.upstreams.{upstream}` must be an http or https URL with no query or password")
                 })?;
             }
+        }
+        if let Some(key) = &self.metrics_key {
+            secret(
+                Some(key),
+                "metrics_key",
+                "INLAY_METRICS_KEY",
+                allows_examples,
+            )?;
         }
         if self.sign_in.is_some() {
             if self.secret.is_none() && allows_examples {

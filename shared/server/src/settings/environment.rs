@@ -1,33 +1,82 @@
-//! Settings from variables, which keeps secrets out of the file.
+//! Settings from variables: `INLAY_SIGN_IN__SESSIONS` is `sign_in.sessions`.
 
-/// The keys that hold text, or tables of it, and so can be set by an `INLAY_*` variable.
-const FROM_ENVIRONMENT: [&str; 8] = [
+use leptos_inlay_protocol::text::nearest;
+use toml::{Table, Value};
+
+/// The keys at the top of the file. Other `INLAY_*` variables are not the shell's.
+pub(super) const KEYS: [&str; 21] = [
     "assets_origin",
     "base_path",
     "cache",
+    "demo",
+    "dev",
+    "dictionaries",
+    "languages",
+    "limits",
+    "log_format",
+    "metrics_key",
     "name",
+    "origins",
     "public_url",
+    "registry",
     "remotes",
     "secret",
     "sign_in",
+    "stop_delay_ms",
+    "stylesheet",
+    "theme",
+    "watch",
 ];
 
-/// `INLAY_SIGN_IN__SESSIONS` is `sign_in.sessions`. Other variables are passed over.
-pub(super) fn set(table: &mut toml::Table, variable: &str, value: String) -> Option<()> {
-    let path = variable.strip_prefix("INLAY_")?.to_lowercase();
+/// Puts a variable in `table`, and says whether it is a setting.
+pub(super) fn set(table: &mut Table, variable: &str, text: String) -> Result<bool, String> {
+    let Some(path) = variable.strip_prefix("INLAY_").map(str::to_lowercase) else {
+        return Ok(false);
+    };
     let mut keys = Vec::from_iter(path.split("__").map(str::to_owned));
-    match &mut keys[..] {
-        [first, ..] if !FROM_ENVIRONMENT.contains(&first.as_str()) => return None,
-        [first, remote, ..] if first == "remotes" => *remote = remote.replace('_', "-"),
-        _ => {}
+    if !KEYS.contains(&&*keys[0]) {
+        if let Some(key) = nearest(&keys[0], KEYS) {
+            eprintln!(
+                "warning: {variable} is not a setting: did you mean INLAY_{}?",
+                key.to_uppercase()
+            );
+        }
+        return Ok(false);
     }
-    let last = keys.pop()?;
+    let value = typed(&Vec::from_iter(keys.iter().map(String::as_str)), text);
+    if let [first, remote, ..] = &mut keys[..]
+        && ["remotes", "watch"].contains(&first.as_str())
+    {
+        *remote = remote.replace('_', "-");
+    }
+    let last = keys.pop().unwrap_or_default();
     let parent = keys.into_iter().try_fold(table, |table, key| {
         table
             .entry(key)
-            .or_insert_with(|| toml::Table::new().into())
+            .or_insert_with(|| Table::new().into())
             .as_table_mut()
-    })?;
-    parent.insert(last, value.into());
-    Some(())
+    });
+    let parent =
+        parent.ok_or_else(|| format!("{variable} names a key inside a value that has none"))?;
+    parent.insert(last, value);
+    Ok(true)
+}
+
+/// The key decides the type, since a secret may well look like a number.
+fn typed(keys: &[&str], text: String) -> Value {
+    match keys {
+        ["demo" | "dev" | "dictionaries" | "stop_delay_ms"]
+        | ["limits", _]
+        | ["sign_in", "session_hours" | "trusted_proxies"] => {
+            text.trim().parse().unwrap_or(text.into())
+        }
+        ["languages" | "origins"] | ["sign_in", "oidc", "scopes"] => {
+            let items = text
+                .split(',')
+                .map(str::trim)
+                .filter(|item| !item.is_empty());
+            Vec::from_iter(items).into()
+        }
+        _ => text.into(),
+    }
 }

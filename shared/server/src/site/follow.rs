@@ -9,23 +9,20 @@ use std::{
     time::Duration,
 };
 
-use leptos_inlay_protocol::Name;
-use leptos_inlay_registry::{Deployment, Error as RegistryError, Lineup, Published, Revision};
+use futures::{StreamExt, stream};
+use leptos_inlay_registry::{Error as RegistryError, Lineup, Revision};
 use tokio::time::{sleep, timeout};
 
-use super::{Remote, Site};
-use crate::{
-    Error, Shell,
-    error::{Cause, Failure},
-};
+use super::{Site, load::load};
+use crate::{Error, Shell, error::Cause};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
 /// How many polls pass before whatever failed is tried again.
 const POLLS_BETWEEN_RETRIES: u32 = 20;
 /// How long a shell that starts waits for the registry, if it has a revision to fall back on.
 const PATIENCE: Duration = Duration::from_secs(5);
-/// How far back a shell that starts looks for a release that loads.
-const MAX_STEPS_BACK: usize = 5;
+/// How many remotes are fetched at once.
+const LOADS_AT_ONCE: usize = 8;
 
 /// The newest [`Site`].
 #[derive(Default)]
@@ -151,17 +148,22 @@ impl Follower {
     /// Serves `revision`. A remote with a release that does not load stays as it was.
     async fn switch(&mut self, shell: &Shell, revision: Revision) {
         let old = shell.site.current();
+        let loads = revision
+            .remotes
+            .iter()
+            .map(|(name, wanted)| load(shell, &old, &revision, name, wanted));
+        let loaded = stream::iter(Vec::from_iter(loads)).buffered(LOADS_AT_ONCE);
         let mut site = Site::default();
         site.lineup.revision = revision.clone();
         site.lineup.revision.remotes.clear();
-        for (name, wanted) in &revision.remotes {
-            let mut next = Some(wanted.clone());
-            for _ in 0..MAX_STEPS_BACK {
-                let Some(deployment) = next.take() else { break };
-                if site.add(shell, &old, name, &deployment).await {
-                    break;
-                }
-                next = fallback(shell, &old, name, deployment).await;
+        for (name, deployment, releases) in loaded.collect::<Vec<_>>().await.into_iter().flatten() {
+            site.lineup
+                .revision
+                .remotes
+                .insert(name.clone(), deployment);
+            for (manifest, remote) in releases {
+                site.lineup.manifests.insert(remote.id.clone(), manifest);
+                site.remotes.insert(remote.id.clone(), remote);
             }
         }
         site.finish(shell);
@@ -202,76 +204,7 @@ impl Follower {
     }
 }
 
-/// What to try when `failed` does not load: the same without its canary, or else what came before.
-async fn fallback(
-    shell: &Shell,
-    old: &Site,
-    name: &Name,
-    mut failed: Deployment,
-) -> Option<Deployment> {
-    if failed.canary.take().is_some() {
-        return Some(failed);
-    }
-    match old.revision().remotes.get(name) {
-        Some(served) => Some(served.clone()),
-        None => shell.registry.earlier(name, &failed).await.ok()?,
-    }
-}
-
 impl Site {
-    /// Adds a remote, if all its releases load.
-    async fn add(
-        &mut self,
-        shell: &Shell,
-        old: &Site,
-        name: &Name,
-        deployment: &Deployment,
-    ) -> bool {
-        let mut loaded = Vec::new();
-        for Published { id, version } in deployment.releases() {
-            let load = async {
-                if let Some((manifest, remote)) =
-                    old.lineup.manifests.get(id).zip(old.remotes.get(id))
-                {
-                    return Ok((manifest.clone(), remote.clone()));
-                }
-                let manifest = shell.registry.manifest(name, id).await?;
-                let remote = Remote::load(shell, &manifest, id, &self.lineup.revision).await?;
-                remote.try_out(shell).await?;
-                tracing::info!(
-                    remote = &**name,
-                    version = version.to_string(),
-                    release = id,
-                    "live"
-                );
-                Ok::<_, Failure>((Arc::new(manifest), Arc::new(remote)))
-            };
-            match load.await {
-                Ok(both) => loaded.push((id, both)),
-                Err(cause) => {
-                    let (version, cause) = (version.to_string(), cause.to_string());
-                    tracing::error!(
-                        remote = &**name,
-                        version,
-                        release = id,
-                        ?cause,
-                        "not put to use"
-                    );
-                    return false;
-                }
-            }
-        }
-        for (id, (manifest, remote)) in loaded {
-            self.lineup.manifests.insert(id.clone(), manifest);
-            self.remotes.insert(id.clone(), remote);
-        }
-        self.lineup
-            .revision
-            .remotes
-            .insert(name.clone(), deployment.clone());
-        true
-    }
-
     /// Works out what depends on the revision as a whole.
     fn finish(&mut self, shell: &Shell) {
         let Lineup {

@@ -1,6 +1,9 @@
 //! The releases that are live, and which of them a visitor gets.
 
+mod breaker;
 mod follow;
+mod health;
+mod load;
 mod remote;
 
 use std::{collections::BTreeMap, sync::Arc};
@@ -10,6 +13,7 @@ use leptos_inlay_registry::{Choices, Lineup, Published, Revision};
 
 pub(crate) use self::{
     follow::{Live, follow},
+    health::Health,
     remote::Remote,
 };
 use crate::{development::Watched, error::Failure};

@@ -1,9 +1,9 @@
 //! A release that is ready to run, in the sandbox or in a service.
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Instant};
 
 use leptos_inlay_protocol::{
-    Description, Manifest, PROTOCOL, User,
+    Description, Manifest, PROTOCOL,
     call::{Call, Called},
     guest::{Input, Output},
     markup::BrowserRelease,
@@ -12,7 +12,8 @@ use leptos_inlay_protocol::{
 };
 use leptos_inlay_registry::Revision;
 
-use crate::{Shell, error::Failure, sandbox::Module, service::Service};
+use super::Health;
+use crate::{Limits, Shell, error::Failure, sandbox::Module, service::Service, visitor::Visitor};
 
 #[derive(Clone)]
 pub(crate) struct Remote {
@@ -21,6 +22,7 @@ pub(crate) struct Remote {
     pub(crate) browser: Arc<BrowserRelease>,
     /// Its stylesheet, in the form that can stand in a `<style>` anywhere.
     pub(crate) css: Option<Arc<str>>,
+    pub(crate) health: Arc<Health>,
     /// A remote that is written in JavaScript has none.
     renderer: Option<Arc<Renderer>>,
 }
@@ -31,12 +33,13 @@ enum Renderer {
 }
 
 impl Remote {
-    pub(crate) fn of_workbench(offer: Offer, service: Service) -> Self {
+    pub(crate) fn of_workbench(offer: Offer, service: Service, limits: &Limits) -> Self {
         Self {
             id: offer.stamp,
             description: Arc::new(offer.description),
             browser: Arc::new(offer.release),
             css: None,
+            health: Health::new(limits).into(),
             renderer: Some(Arc::new(Renderer::Service(service))),
         }
     }
@@ -90,6 +93,7 @@ impl Remote {
             description: Arc::new(manifest.description.clone()),
             browser: Arc::new(shell.urls.release(manifest, id, revision)),
             css: css.map(Arc::from),
+            health: Health::new(&shell.settings.limits).into(),
             renderer: renderer.map(Arc::new),
         })
     }
@@ -97,7 +101,7 @@ impl Remote {
     /// Renders its example props, for a stranger.
     pub(super) async fn try_out(&self, shell: &Shell) -> Result<(), Failure> {
         let example = Request::new(self.description.contract.example.clone(), Snapshot::new());
-        let rendered = self.render(shell, example, None, "").await;
+        let rendered = self.render(shell, example, &Visitor::nobody(), "").await;
         rendered
             .map(drop)
             .map_err(|failure| Failure::Broken(format!("with its default props, {failure}")))
@@ -108,14 +112,14 @@ impl Remote {
         &self,
         shell: &Shell,
         request: Request,
-        user: Option<&User>,
+        visitor: &Visitor,
         origin: &str,
     ) -> Result<Option<Reply>, Failure> {
-        let mut context = self.context(shell, user);
+        let mut context = self.context(shell, visitor);
         context.base.insert_str(0, origin);
         context.calls.insert_str(0, origin);
         let request = Request { context, ..request };
-        match self.run(shell, Input::Render(request), user).await? {
+        match self.run(shell, Input::Render(request), visitor).await? {
             None => Ok(None),
             Some(Output::Rendered(reply)) => Ok(Some(reply)),
             Some(_) => Err(Failure::Broken("its reply is not a render".to_owned())),
@@ -126,13 +130,13 @@ impl Remote {
         &self,
         shell: &Shell,
         call: Call,
-        user: Option<&User>,
+        visitor: &Visitor,
     ) -> Result<Called, Failure> {
         let call = Call {
-            context: self.context(shell, user),
+            context: self.context(shell, visitor),
             ..call
         };
-        match self.run(shell, Input::Call(call), user).await? {
+        match self.run(shell, Input::Call(call), visitor).await? {
             Some(Output::Called(called)) => Ok(called),
             _ => Err(Failure::Broken("it does not answer calls".to_owned())),
         }
@@ -142,16 +146,34 @@ impl Remote {
         &self,
         shell: &Shell,
         input: Input,
-        user: Option<&User>,
+        visitor: &Visitor,
     ) -> Result<Option<Output>, Failure> {
-        let output = match self.renderer.as_deref() {
-            None => return Ok(None),
-            Some(Renderer::Service(service)) => service.run(&input).await,
-            Some(Renderer::Sandbox(module)) => {
-                shell
-                    .sandbox
-                    .run(module, input, &|name| self.upstream(shell, name, user))
-                    .await
+        let Some(renderer) = self.renderer.as_deref() else {
+            return Ok(None);
+        };
+        let tally = match input {
+            Input::Call(_) => &self.health.calls,
+            _ => &self.health.renders,
+        };
+        let started = Instant::now();
+        let attempt = self.attempt(renderer, shell, input, visitor);
+        let output = self.health.admit(&self.browser, attempt).await;
+        tally.record(started.elapsed(), output.as_ref().err());
+        output.map(Some)
+    }
+
+    async fn attempt(
+        &self,
+        renderer: &Renderer,
+        shell: &Shell,
+        input: Input,
+        visitor: &Visitor,
+    ) -> Result<Output, Failure> {
+        let output = match renderer {
+            Renderer::Service(service) => service.run(&input, visitor.trace).await,
+            Renderer::Sandbox(module) => {
+                let upstreams = |name: &str| self.upstream(shell, name, visitor);
+                shell.sandbox.run(module, input, &upstreams).await
             }
         };
         match output {
@@ -162,11 +184,11 @@ impl Remote {
                 shell.site.retry_soon();
                 Err(Failure::OtherBuild)
             }
-            other => other.map(Some),
+            other => other,
         }
     }
 
-    fn context(&self, shell: &Shell, user: Option<&User>) -> Context {
+    fn context(&self, shell: &Shell, visitor: &Visitor) -> Context {
         let settings = shell.settings.remotes.get(&*self.browser.name);
         let is_service = matches!(self.renderer.as_deref(), Some(Renderer::Service(_)));
         let upstreams = settings
@@ -176,15 +198,15 @@ impl Remote {
         Context {
             base: shell.settings.base_path.clone(),
             calls: self.browser.calls.clone(),
-            user: user.cloned(),
+            user: visitor.user.clone(),
             settings: settings.map(|it| it.settings.clone()).unwrap_or_default(),
             upstreams: upstreams
-                .filter_map(|name| Some((name.clone(), self.upstream(shell, name, user)?)))
+                .filter_map(|name| Some((name.clone(), self.upstream(shell, name, visitor)?)))
                 .collect(),
         }
     }
 
-    fn upstream(&self, shell: &Shell, name: &str, user: Option<&User>) -> Option<Upstream> {
+    fn upstream(&self, shell: &Shell, name: &str, visitor: &Visitor) -> Option<Upstream> {
         let url = shell
             .settings
             .remotes
@@ -196,8 +218,9 @@ impl Remote {
             token: shell
                 .auth
                 .as_ref()
-                .zip(user)
+                .zip(visitor.user.as_ref())
                 .map(|(auth, user)| auth.token(user, url)),
+            traceparent: Some(visitor.trace.to_string()),
         })
     }
 }

@@ -10,7 +10,7 @@ async fn a_personal_response_is_private_whatever_its_handler_says() {
     let shell = Shell::start().await;
     let (stranger, user) = (
         |path| Request::get(path),
-        |path| Request::get(path).extension(User::named("ada", &[])),
+        |path| Request::get(path).extension(User::new("ada", "Ada", ["customer"])),
     );
     let slice = r#"inlay.visitor={"version":1,"value":{"name":"Ada"}}"#;
     for (request, expected) in [

@@ -1,6 +1,6 @@
 /** Tells the page's import map of the modules that a release imports, and of their hashes. */
 
-import type { Release } from "./page.ts";
+import type { Release } from "../page.ts";
 
 const mapped = new Set<string>();
 

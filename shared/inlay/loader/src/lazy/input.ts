@@ -1,6 +1,4 @@
-/** The part of the loader that few pages need. It is a script of its own, and shares no state. */
-
-export { addToImportMap } from "./modules.ts";
+/** Keeps what has been typed while a page is loaded anew, or its user signs in. */
 
 const INPUT = "inlay-input";
 /** How long input waits for its page to come back, and how soon a page may be left again. */
@@ -96,17 +94,4 @@ export function restoreInput(): void {
   observer.observe(document, { subtree: true, childList: true, attributeFilter: ["state"] });
   setTimeout(() => observer.disconnect(), CALM_MS * 6);
   restore();
-}
-
-/** A shell's own router asks no server, so this does. A refused page loads, and is refused there. */
-export function guardRoutes(): void {
-  const check = async (): Promise<void> => {
-    const path = location.pathname;
-    const headers = { "x-forwarded-uri": path };
-    const { status } = await fetch(new URL("auth?quiet", import.meta.url), { headers });
-    if (status === 205 && path === location.pathname) location.reload();
-  };
-  globalThis.navigation?.addEventListener("currententrychange", check);
-  // The router may have moved before this script arrived.
-  check();
 }

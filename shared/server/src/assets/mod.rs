@@ -1,18 +1,22 @@
 //! The files that browsers fetch: the shell's own, and those of releases.
 
+mod delta;
+
 use std::{collections::HashMap, path::PathBuf};
 
 use axum::{
-    http::{HeaderMap, HeaderValue, header},
+    http::{HeaderMap, header},
     response::{IntoResponse, Response},
 };
+use bytes::Bytes;
 use leptos_inlay::__private::LOADER;
 use leptos_inlay_css::{Scope, Sheet, Source};
 use leptos_inlay_protocol::{Blob, Name, markup::BASE_STYLE};
 use leptos_inlay_registry::{Asset, Registry};
 use quick_cache::{Weighter, sync::Cache};
 
-use crate::{Error, Settings, development, urls::Urls};
+pub(crate) use self::delta::primer;
+use crate::{Error, Settings, Shell, development, urls::Urls};
 
 /// How much of the registry's assets is kept in memory.
 const CACHE_BYTES: u64 = 128 << 20;
@@ -27,6 +31,7 @@ pub(crate) struct Assets {
     /// The theme, for a page that is not the shell's.
     pub(crate) theme: String,
     releases: Cache<(Name, String), Asset, BySize>,
+    deltas: delta::Deltas,
 }
 
 #[derive(Clone)]
@@ -35,6 +40,12 @@ struct BySize;
 impl<K> Weighter<K, Asset> for BySize {
     fn weight(&self, _: &K, asset: &Asset) -> u64 {
         (1 + asset.plain.len() + asset.brotli.as_ref().map_or(0, |packed| packed.len())) as u64
+    }
+}
+
+impl<K> Weighter<K, Bytes> for BySize {
+    fn weight(&self, _: &K, bytes: &Bytes) -> u64 {
+        bytes.len() as u64
     }
 }
 
@@ -60,6 +71,7 @@ impl Assets {
                 .map(|blob| (blob.file.name, Asset::compress(blob.bytes)))
                 .collect(),
             releases: Cache::with_weighter(1000, CACHE_BYTES, BySize),
+            deltas: delta::Deltas::new(),
         })
     }
 
@@ -107,8 +119,18 @@ fn lowest_layer(theme: &Sheet) -> String {
     format!("@layer inlay{{{BASE_STYLE}{}}}", theme.css)
 }
 
+/// A body, and its `Content-Encoding`.
+type Encoded = (Bytes, Option<&'static str>);
+
+pub(crate) fn best(asset: &Asset, request: &HeaderMap) -> Encoded {
+    match &asset.brotli {
+        Some(packed) if accepts(request, "br") => (packed.clone(), Some("br")),
+        _ => (asset.plain.clone(), None),
+    }
+}
+
 /// Sends a file whose name is its hash, and so may be cached for good.
-pub(crate) fn immutable(file: &str, asset: &Asset, request: &HeaderMap) -> Response {
+pub(crate) fn send(file: &str, (body, encoding): Encoded) -> Response {
     let kind = mime_guess::from_path(file).first_or_octet_stream();
     let charset = if kind.type_() == "text" {
         "; charset=utf-8"
@@ -121,13 +143,32 @@ pub(crate) fn immutable(file: &str, asset: &Asset, request: &HeaderMap) -> Respo
         (header::VARY, "accept-encoding"),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
     ];
-    let brotli = asset.brotli.as_ref().filter(|_| accepts_brotli(request));
-    let encoding = brotli.map(|_| [(header::CONTENT_ENCODING, HeaderValue::from_static("br"))]);
-    (headers, encoding, brotli.unwrap_or(&asset.plain).clone()).into_response()
+    let encoding = encoding.map(|name| [(header::CONTENT_ENCODING, name)]);
+    (headers, encoding, body).into_response()
 }
 
-fn accepts_brotli(request: &HeaderMap) -> bool {
-    crate::visitor::preferences(request, header::ACCEPT_ENCODING)
-        .iter()
-        .any(|coding| coding.eq_ignore_ascii_case("br"))
+/// The same for a release's file, which may be sent as a difference, and be the base of the next.
+pub(crate) async fn send_of_remote(
+    shell: &Shell,
+    name: &Name,
+    file: &str,
+    asset: &Asset,
+    request: &HeaderMap,
+) -> Response {
+    let offer = delta::offer(shell, name, file, asset);
+    let Some(offer) = offer.filter(|_| shell.settings.uses_dictionaries()) else {
+        return send(file, best(asset, request));
+    };
+    let delta = delta::of(shell, name, file, asset, request).await;
+    let encoded = delta.map_or_else(|| best(asset, request), |body| (body, Some("dcz")));
+    let headers = [
+        ("use-as-dictionary", &*offer),
+        ("vary", "accept-encoding, available-dictionary"),
+    ];
+    (headers, send(file, encoded)).into_response()
+}
+
+fn accepts(request: &HeaderMap, encoding: &str) -> bool {
+    let accepted = crate::visitor::preferences(request, header::ACCEPT_ENCODING);
+    accepted.iter().any(|it| it.eq_ignore_ascii_case(encoding))
 }

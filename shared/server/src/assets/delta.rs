@@ -1,0 +1,125 @@
+//! Compression Dictionary Transport (RFC 9842): a bundle is sent as its difference from a file that
+//! the browser has. That is the remote's previous bundle, or else the site's dictionary.
+
+use std::{sync::Arc, time::Duration};
+
+use axum::http::HeaderMap;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use bytes::Bytes;
+use leptos_inlay_protocol::{Name, markup::Text};
+use leptos_inlay_registry::{Asset, dictionary};
+use quick_cache::sync::Cache;
+use tokio::{sync::Semaphore, task::spawn_blocking, time::timeout};
+
+use super::{BySize, accepts};
+use crate::Shell;
+
+/// What a `dcz` body has before the dictionary's hash.
+const MAGIC: [u8; 8] = [0x5E, 0x2A, 0x4D, 0x18, 0x20, 0, 0, 0];
+const CACHE_BYTES: u64 = 16 << 20;
+/// How long a request waits for its turn to pack, before it makes do with brotli.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// Fetches the dictionary for the loader to wait on, for 3 s at most. A browser that has no use for
+/// it gets the hints in the template instead.
+const PRIME: &str = "{let t=document.currentScript.previousSibling;\
+    isSecureContext&&document.createElement('link').relList.supports('compression-dictionary')\
+    ?self.inlayPrimed=new Promise(r=>{setTimeout(r,3e3);fetch(t.dataset.url).then(a=>a.blob()).then(r,r)})\
+    :t.after(t.content)}";
+
+type Sha256 = [u8; 32];
+
+pub(super) struct Deltas {
+    packed: Cache<(String, Sha256), Bytes, BySize>,
+    /// Visitors choose the pairs, so packing may take one core and no more.
+    turn: Arc<Semaphore>,
+}
+
+impl Deltas {
+    pub(super) fn new() -> Self {
+        Self {
+            packed: Cache::with_weighter(1000, CACHE_BYTES, BySize),
+            turn: Semaphore::new(1).into(),
+        }
+    }
+}
+
+/// The tags that have a page's bundles follow the dictionary at `url`, in place of `preloads`.
+pub(crate) fn primer(url: &str, preloads: &str, nonce: &str) -> String {
+    let url = Text(url);
+    format!(
+        "<template data-url='{url}'>{preloads}</template><script nonce='{nonce}'>{PRIME}</script>"
+    )
+}
+
+/// The `Use-As-Dictionary` of a file. Of the patterns that fit a URL, a browser takes the longest.
+pub(super) fn offer(shell: &Shell, name: &Name, file: &str, asset: &Asset) -> Option<String> {
+    let pattern = match extension(file) {
+        dictionary::EXTENSION => "*".to_owned(),
+        code => is_code(code, asset).then(|| format!("{name}/*.{code}"))?,
+    };
+    Some(format!("match=\"{}/assets/{pattern}\"", shell.urls.own))
+}
+
+/// The `dcz` body of a file, if the request names a dictionary that the registry still has.
+pub(super) async fn of(
+    shell: &Shell,
+    name: &Name,
+    file: &str,
+    asset: &Asset,
+    request: &HeaderMap,
+) -> Option<Bytes> {
+    let hash = available(request).filter(|_| is_code(extension(file), asset))?;
+    let Deltas { packed, turn } = &shell.assets.deltas;
+    let pack = async || {
+        // Files are named by the first half of this very hash.
+        let stem = u128::from_be_bytes(*hash.first_chunk()?);
+        let find = async |owner: &Name, extension: &str| {
+            let file = format!("{stem:032x}.{extension}");
+            shell
+                .assets
+                .of_remote(&shell.registry, owner, &file)
+                .await
+                .ok()
+        };
+        let known = match find(&dictionary::assets_owner(), dictionary::EXTENSION).await {
+            Some(shared) => shared,
+            None => find(name, extension(file))
+                .await
+                .filter(|it| is_code(extension(file), it))?,
+        };
+        let turn = timeout(PATIENCE, turn.clone().acquire_owned()).await.ok()?;
+        let plain = asset.plain.clone();
+        let frame = spawn_blocking(move || {
+            let _turn = turn;
+            dictionary::pack(&plain, &known.plain, dictionary::BEST)
+        });
+        Some(
+            [&MAGIC[..], &hash, &frame.await.ok()?.ok()?]
+                .concat()
+                .into(),
+        )
+    };
+    let key = (file.to_owned(), hash);
+    packed
+        .get_or_insert_async(&key, async { pack().await.ok_or(()) })
+        .await
+        .ok()
+}
+
+fn available(request: &HeaderMap) -> Option<Sha256> {
+    let named = request.get("available-dictionary")?.as_bytes();
+    let hash = BASE64_STANDARD.decode(named.strip_prefix(b":")?.strip_suffix(b":")?);
+    hash.ok()
+        .filter(|_| accepts(request, "dcz"))?
+        .try_into()
+        .ok()
+}
+
+fn is_code(extension: &str, asset: &Asset) -> bool {
+    ["wasm", "js"].contains(&extension) && dictionary::SIZES.contains(&(asset.plain.len() as u64))
+}
+
+fn extension(file: &str) -> &str {
+    file.rsplit('.').next().unwrap_or_default()
+}

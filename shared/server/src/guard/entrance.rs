@@ -1,0 +1,52 @@
+//! What a request meets first, unless it is for a file or a probe.
+
+use std::sync::Arc;
+
+use axum::{
+    extract::{Request, State},
+    http::{StatusCode, header},
+    middleware::Next,
+    response::{IntoResponse, Response},
+};
+use tracing::Instrument;
+
+use crate::{Shell, trace::Trace};
+
+const MAX_COOKIES_KIB: usize = 64;
+
+/// Refuses at once what the shell has no room for, and gives the rest a trace.
+pub(crate) async fn admit(
+    State(shell): State<Arc<Shell>>,
+    mut request: Request,
+    next: Next,
+) -> Response {
+    let cookies = request.headers().get_all(header::COOKIE).into_iter();
+    if cookies.map(|line| line.len()).sum::<usize>() > MAX_COOKIES_KIB << 10 {
+        let cause =
+            format!("cookies may not pass the limit of {MAX_COOKIES_KIB} KiB: clear this site's");
+        return (StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE, cause).into_response();
+    }
+    // Held until the head is ready. The body's pace is the visitor's, and must not keep others out.
+    let Ok(_place) = shell.requests.try_acquire() else {
+        shell.counters.shed.inc();
+        let limit = shell.settings.limits.requests;
+        return unavailable(format!(
+            "the shell is at its limit of {limit} requests at once: try again"
+        ));
+    };
+    let trace = Trace::of(request.headers());
+    request.extensions_mut().insert(trace);
+    let id = format!("{:032x}", trace.id);
+    let span = tracing::error_span!("request", trace_id = id, path = request.uri().path());
+    let response = next.run(request).instrument(span.clone()).await;
+    span.in_scope(|| tracing::debug!(status = response.status().as_u16(), "answered"));
+    response
+}
+
+pub(crate) fn unavailable(cause: String) -> Response {
+    let headers = [
+        (header::RETRY_AFTER, "1"),
+        (header::CACHE_CONTROL, "no-store"),
+    ];
+    (StatusCode::SERVICE_UNAVAILABLE, headers, cause).into_response()
+}

@@ -1,0 +1,95 @@
+//! A shell's life as a process: starting, serving, and draining.
+
+use std::{io, net::SocketAddr, pin::pin, sync::atomic::Ordering::Relaxed, time::Duration};
+
+use axum::{Router, http::header, routing::get, serve::ListenerExt};
+use futures::FutureExt;
+use tokio::{net::TcpListener, time::sleep};
+
+use crate::{Error, Inlay, Settings, error::Cause, guard::unavailable, urls::PREFIX};
+
+/// How long open requests may go on. Orchestrators commonly kill after 30 s.
+const DRAIN: Duration = Duration::from_secs(20);
+
+#[tokio::main]
+pub(super) async fn serve(
+    mut settings: Settings,
+    address: SocketAddr,
+    pages: Router,
+) -> Result<(), Error> {
+    settings.check().map_err(Cause::Invalid)?;
+    let cannot_serve = |source| Cause::Serve { address, source };
+    let (early, listener) = bind(address).await.map_err(cannot_serve)?;
+    let base = settings.base_path.clone();
+    let delay = Duration::from_millis(settings.stop_delay_ms.into());
+    // A developer wants it gone at once, and live reload's connections never end.
+    let drains = !settings.is_development();
+
+    let starting = tokio::spawn(axum::serve(early, while_starting(&base)).into_future());
+    let inlay = Inlay::start(settings).await?;
+    starting.abort();
+    let _ = starting.await;
+
+    let signal = drains.then(stop_signal).transpose().map_err(cannot_serve)?;
+    let app = inlay
+        .attach(pages)
+        .into_make_service_with_connect_info::<SocketAddr>();
+    let closing = async move {
+        match signal {
+            Some(signal) => signal.await,
+            None => std::future::pending().await,
+        }
+        inlay.0.is_stopping.store(true, Relaxed);
+        tracing::info!("stopping");
+        sleep(delay).await;
+    };
+    let closing = closing.shared();
+
+    println!(
+        "Serving http://{}{base}",
+        listener.local_addr().map_err(cannot_serve)?
+    );
+    // Pages are streamed, and a small last chunk must not wait for more.
+    let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
+    let serving = pin!(
+        axum::serve(listener, app)
+            .with_graceful_shutdown(closing.clone())
+            .into_future()
+    );
+    tokio::select! {
+        served = serving => served.map_err(cannot_serve)?,
+        () = closing.then(|()| sleep(DRAIN)) => tracing::warn!("cut off what was still open after {DRAIN:?}"),
+    }
+    Ok(())
+}
+
+/// Two handles on one socket.
+async fn bind(address: SocketAddr) -> io::Result<(TcpListener, TcpListener)> {
+    let socket = TcpListener::bind(address).await?.into_std()?;
+    Ok((
+        TcpListener::from_std(socket.try_clone()?)?,
+        TcpListener::from_std(socket)?,
+    ))
+}
+
+/// Healthy, and not ready. No connection is kept, since it would stay with this router.
+fn while_starting(base: &str) -> Router {
+    const CLOSE: [(header::HeaderName, &str); 1] = [(header::CONNECTION, "close")];
+    Router::new()
+        .route(&format!("{base}{PREFIX}/health"), get((CLOSE, "ok")))
+        .fallback(async || (CLOSE, unavailable("the shell is starting".to_owned())))
+}
+
+/// SIGTERM is caught from this call on, and not only once the future is polled.
+#[cfg(unix)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+
+    let mut terminate = signal(SignalKind::terminate())?;
+    Ok(async move { terminate.recv().await.unwrap_or_default() })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    Ok(tokio::signal::ctrl_c().map(drop))
+}

@@ -1,0 +1,53 @@
+//! How wasmtime is set up, so that a fresh instance costs microseconds.
+
+use std::{path::PathBuf, thread};
+
+use wasmtime::{
+    Cache, CacheConfig, Config, Enabled, Engine, InstanceAllocationStrategy,
+    PoolingAllocationConfig, WasmBacktraceDetails,
+};
+
+use super::turns::TIME_SLICE;
+
+/// How much of an instance is wiped in place when it ends. The rest goes back to the system, which
+/// costs the next instance a page fault for each page.
+const WIPED_BYTES: usize = 2 << 20;
+
+pub(super) fn start(instances: u32, cache: Option<PathBuf>) -> wasmtime::Result<Engine> {
+    let mut pool = PoolingAllocationConfig::new();
+    pool.total_core_instances(instances)
+        .total_memories(instances)
+        .total_tables(instances)
+        .total_stacks(instances)
+        .table_elements(100_000)
+        .table_keep_resident(WIPED_BYTES);
+    // Only where the kernel can tell which pages were written, from Linux 6.7, is wiping the cheaper.
+    if PoolingAllocationConfig::is_pagemap_scan_available() {
+        pool.pagemap_scan(Enabled::Yes)
+            .linear_memory_keep_resident(WIPED_BYTES);
+    }
+    let mut config = Config::new();
+    config
+        .allocation_strategy(InstanceAllocationStrategy::Pooling(pool))
+        .cache(cache.and_then(open_cache))
+        .epoch_interruption(true)
+        .generate_address_map(false)
+        .wasm_backtrace_details(WasmBacktraceDetails::Disable);
+    let engine = Engine::new(&config)?;
+
+    let weak = engine.weak();
+    thread::spawn(move || {
+        while weak.upgrade().inspect(Engine::increment_epoch).is_some() {
+            thread::sleep(TIME_SLICE);
+        }
+    });
+    Ok(engine)
+}
+
+/// A disk that may not be written only makes the next start slower.
+fn open_cache(folder: PathBuf) -> Option<Cache> {
+    let mut config = CacheConfig::new();
+    config.with_directory(std::path::absolute(folder).ok()?);
+    let warn = |error: &_| tracing::warn!("compiled modules are not kept: {error:#}");
+    Cache::new(config).inspect_err(warn).ok()
+}

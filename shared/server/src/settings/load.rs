@@ -1,0 +1,94 @@
+//! Reads the settings from a file and the environment.
+
+use std::{env, fs, path::Path};
+
+use leptos_inlay_protocol::text;
+use toml::Table;
+
+use super::{Settings, environment};
+use crate::{Error, error::Cause};
+
+impl Settings {
+    /// Reads an `inlay.toml`, and the variables that override it, such as `INLAY_SECRET`.
+    pub fn load(file: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_from(Some(file.as_ref()))
+    }
+
+    /// With no file, the variables are all there is.
+    pub(crate) fn load_from(file: Option<&Path>) -> Result<Self, Error> {
+        let variables = env::vars_os().filter_map(|(name, value)| {
+            Some((name.into_string().ok()?, value.into_string().ok()?))
+        });
+        Ok(Self::read(file, variables).map_err(|cause| match file {
+            Some(file) => Cause::Settings {
+                file: file.to_owned(),
+                cause,
+            },
+            None => Cause::Invalid(cause),
+        })?)
+    }
+
+    pub(super) fn read(
+        file: Option<&Path>,
+        variables: impl Iterator<Item = (String, String)>,
+    ) -> Result<Self, String> {
+        let mut table = file.map(read_table).transpose()?.unwrap_or_default();
+        let (mut overridden, mut registry) = (Vec::new(), None);
+        for (name, value) in variables {
+            if name == "INLAY_REGISTRY" {
+                registry = Some(value);
+            } else if environment::set(&mut table, &name, value)? {
+                overridden.push(name);
+            }
+        }
+        let settings = Self::from_table(table, file.unwrap_or(Path::new("")));
+        let mut settings = settings.map_err(|cause| match &overridden[..] {
+            [] => cause,
+            names => format!("with {}: {cause}", names.join(", ")),
+        })?;
+        // `cargo inlay` reads this one too, so it is relative to where both are run.
+        settings.registry = registry.map(Into::into).or(settings.registry);
+        Ok(settings)
+    }
+
+    /// Its paths are relative to `file`.
+    pub(crate) fn from_table(table: Table, file: &Path) -> Result<Self, String> {
+        let settings = table.try_into().map_err(|error| explain(&error));
+        let mut settings: Self = settings?;
+        let folder = file.parent().unwrap_or(Path::new(""));
+        settings.registry = settings.registry.map(|it| it.relative_to(folder));
+        let paths = [
+            &mut settings.cache,
+            &mut settings.theme,
+            &mut settings.stylesheet,
+        ];
+        for path in paths.into_iter().flatten() {
+            *path = folder.join(&*path);
+        }
+        if let Some(sign_in) = &mut settings.sign_in {
+            sign_in.relative_to(folder);
+        }
+        Ok(settings)
+    }
+}
+
+/// The file alone is judged first, so that its mistakes have their lines.
+pub(crate) fn read_table(file: &Path) -> Result<Table, String> {
+    let bytes = fs::read(file)
+        .map_err(|error| format!("{error}; name the shell's settings with --config"))?;
+    let text = text::decode(&bytes).map_err(|error| error.to_string())?;
+    // The line is named and not quoted, to keep secrets out of logs.
+    let located = |error: toml::de::Error| {
+        let line = text::line_of(&text, error.span().unwrap_or_default().start);
+        format!("line {line}: {}", text::with_suggestion(error.message()))
+    };
+    match toml::from_str::<Settings>(&text) {
+        // A variable may yet give it.
+        Err(error) if !error.message().starts_with("missing field") => Err(located(error)),
+        _ => text.parse().map_err(located),
+    }
+}
+
+fn explain(error: &toml::de::Error) -> String {
+    text::with_suggestion(&error.to_string().trim_end().replace('\n', " "))
+}
