@@ -37,7 +37,7 @@ pub(crate) fn Menu(path: Signal<String>) -> impl IntoView {
         view! { class=class, <a href=href(to) aria-current=current(path, to)>{move || text(words())}</a> }
     };
     view! { class=class,
-        <nav>
+        <nav data-prefetch>
             {link("/", |words| words.shop)}
             {link("/collections/mugs", |words| words.mugs)}
             {move || user.name().read().is_some().then(|| link("/orders", |words| words.orders))}

@@ -4,6 +4,8 @@
 //! Start an [`Auth`], merge its [routes](Auth::routes) into the router, and [wrap](Auth::wrap)
 //! the whole. The host serves the page around the [form](Auth::form), and must itself refuse
 //! cross-site `POST`s.
+//!
+//! This API is internal, but for what `leptos_inlay_axum` re-exports.
 
 #![warn(missing_docs)]
 

@@ -43,6 +43,7 @@ impl Default for SignIn {
 
 impl SignIn {
     /// Resolves relative paths against the folder of the file that named them.
+    #[doc(hidden)]
     pub fn relative_to(&mut self, folder: &Path) {
         if let Some(path) = &mut self.accounts {
             *path = folder.join(&*path);

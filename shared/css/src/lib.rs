@@ -2,6 +2,8 @@
 //!
 //! A scoped sheet is one `@scope` rule with a hole at every nested slot, so the same class or
 //! element selector in two remotes never meets. Its `@keyframes` and layers get names of their own.
+//!
+//! This API is internal to Inlay.
 
 #![warn(missing_docs)]
 

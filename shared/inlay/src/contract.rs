@@ -72,6 +72,12 @@ impl<E> Clone for Emitter<E> {
 
 impl<E> Copy for Emitter<E> {}
 
+impl<E> std::fmt::Debug for Emitter<E> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Emitter").finish_non_exhaustive()
+    }
+}
+
 /// The properties of a component that is marked `#[remote]`.
 #[diagnostic::on_unimplemented(
     message = "this component is not a remote",

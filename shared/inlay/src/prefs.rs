@@ -24,6 +24,8 @@ impl Default for Prefs {
 }
 
 /// The values that the `--inlay-*` CSS variables have.
+///
+/// Like `prefers-color-scheme` it has two, and always will: a live bundle could not read a third.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Theme {

@@ -1,7 +1,7 @@
 //! The formats that Inlay's remotes, shells and registries exchange.
 //!
-//! This crate does no I/O and knows nothing of Leptos. Teams and shells use it through
-//! `leptos_inlay` and `leptos_inlay_axum`.
+//! This crate does no I/O and knows nothing of Leptos. The formats are stable. Its Rust API is
+//! internal, but for what `leptos_inlay` re-exports.
 
 #![warn(missing_docs)]
 

@@ -12,7 +12,7 @@
 //! Only a shell's file ever gets other content. A publisher writes the files, then the manifest,
 //! then the next revision, so a reader never meets half a release.
 //!
-//! Teams and operators use this crate through `cargo inlay` and `leptos_inlay_axum`.
+//! The stored formats are stable. The Rust API is internal, but for what `leptos_inlay_axum` re-exports.
 
 #![warn(missing_docs)]
 

@@ -20,7 +20,7 @@ use crate::Error;
 ///
 /// S3 takes its keys and options from the `AWS_*` variables. The URL's query overrides them, as in
 /// `s3://sites/shop?region=eu-west-1`.
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Deserialize)]
 #[serde(transparent)]
 pub struct Location(PathBuf);
 
@@ -32,6 +32,7 @@ impl<T: Into<PathBuf>> From<T> for Location {
 
 impl Location {
     /// The location that a file in `folder` means by this one.
+    #[doc(hidden)]
     #[must_use]
     pub fn relative_to(self, folder: &Path) -> Self {
         match self.url() {
@@ -41,11 +42,13 @@ impl Location {
     }
 
     /// The folder, unless it is a bucket.
+    #[doc(hidden)]
     pub fn folder(&self) -> Option<&Path> {
         self.url().is_none().then_some(&self.0)
     }
 
     /// The same text for the same registry, from whichever folder it is named.
+    #[doc(hidden)]
     pub fn identity(&self) -> String {
         let absolute = self
             .folder()
@@ -79,6 +82,12 @@ impl fmt::Display for Location {
             Some(url) => f.write_str(url.split('?').next().unwrap_or(url)),
             None => self.0.display().fmt(f),
         }
+    }
+}
+
+impl fmt::Debug for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Location").field(&self.to_string()).finish()
     }
 }
 

@@ -123,6 +123,12 @@ impl Shell {
     }
 }
 
+impl std::fmt::Debug for Inlay {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Inlay").field(&self.0.settings).finish()
+    }
+}
+
 impl Inlay {
     /// Loads the registry's newest revision, and follows it from then on.
     ///

@@ -2,6 +2,8 @@
 
 mod words;
 
+use leptos_inlay_protocol::markup::Text;
+
 use crate::{
     Auth,
     next::{self, field},
@@ -41,15 +43,15 @@ impl Auth {
         if self.0.accounts.is_some() {
             html += &format!(
                 include_str!("fields.html.in"),
-                action = escape(&site.path(routes::SIGN_IN)),
-                next = escape(&next),
+                action = Text(&site.path(routes::SIGN_IN)),
+                next = Text(&next),
                 name = words.name,
                 password = words.password,
                 sign_in = words.sign_in,
             );
         }
         if self.0.provider.is_some() {
-            let href = escape(&next::via(site, routes::OIDC, &next, None));
+            let href = Text(&next::via(site, routes::OIDC, &next, None));
             // `external` keeps the loader from fetching it, which would begin a second flow.
             html += &format!(
                 r#"<a rel="external" href="{href}">{}</a>"#,
@@ -60,12 +62,4 @@ impl Auth {
         let title = words.sign_in.to_owned();
         Form { title, html }
     }
-}
-
-/// For a value in double quotes.
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('"', "&quot;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
 }

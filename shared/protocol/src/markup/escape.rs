@@ -43,7 +43,7 @@ pub(super) fn json(value: &impl Serialize) -> String {
 mod tests {
     use proptest::{prelude::*, test_runner::RngSeed};
 
-    use super::{Text, json};
+    use super::{SingleQuoted, Text, json};
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
@@ -51,6 +51,7 @@ mod tests {
         #[test]
         fn text_stays_text(text in "(</script>|<!--|&#39;|['\"&<>\\\\\r\n]|.){0,12}") {
             let escaped = Text(&text).to_string();
+            prop_assert_eq!(SingleQuoted(&text).to_string(), escaped.replace("&#34;", "\""));
             prop_assert!(!escaped.contains(['<', '>', '\'', '"', '\r']));
             let entities = [("&#60;", "<"), ("&#62;", ">"), ("&#39;", "'"), ("&#34;", "\""), ("&#13;", "\r"), ("&#38;", "&")];
             prop_assert_eq!(&entities.iter().fold(escaped, |all, (from, to)| all.replace(from, to)), &text);

@@ -70,7 +70,7 @@ impl Route {
     }
 
     /// Whether `other` matches every path that this does. The narrower of two routes wins.
-    pub fn is_within(&self, other: &Self) -> bool {
+    pub(crate) fn is_within(&self, other: &Self) -> bool {
         let fits = match other.rest {
             Some(_) => self.segments.len() >= other.segments.len(),
             None => self.rest.is_none() && self.segments.len() == other.segments.len(),

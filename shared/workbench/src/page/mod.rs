@@ -126,5 +126,5 @@ fn document(bench: &Bench, scene: &Scene, head: &str, body: &str) -> Html<String
 
 /// For `inner_html`. Leptos does not escape a `<textarea>`, and writes empty text as a space.
 fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;")
+    leptos_inlay_protocol::markup::Text(text).to_string()
 }
