@@ -11,8 +11,8 @@ import {
   fixture,
   randomKey,
   root,
-  SERVICE_KEY,
   scratch,
+  serviceAt,
   startHost,
   startService,
   test,
@@ -33,11 +33,6 @@ import { signIn } from "./users.ts";
 
 const courier = (id: string) => ({ id, name: "courier", props: JSON.stringify({ label: id }) });
 const ONE = slotsUrl("/plain", [courier("one")]);
-
-const serviceAt = (...urls: string[]) => ({
-  INLAY_REMOTES__COURIER__SERVICE: urls.join(),
-  INLAY_REMOTES__COURIER__SERVICE_KEY: SERVICE_KEY,
-});
 
 /** A host with sign-in, whose courier has an upstream that echoes what it is sent. */
 async function startSite(renderer: string) {
@@ -383,7 +378,11 @@ test.describe("a service", () => {
     const registry = await registryOf("services", ["courier"]);
     await registryOf("fixtures", ["faulty"], registry);
     const shell = await started(
-      startHost({ registry, env: serviceAt(service.url), deadline: 3000 }),
+      startHost({
+        registry,
+        env: { ...serviceAt(service.url), INLAY_LIMITS__BREAKER_FAILURES: "0" },
+        deadline: 3000,
+      }),
     );
     const page = slotsUrl("/plain", [courier("one"), { id: "two", name: "faulty", props: "{}" }]);
     for (const [name, cause] of Object.entries({
@@ -391,7 +390,7 @@ test.describe("a service", () => {
       trickles: /deadline/,
       cuts: /does not answer/,
       errs: /answers 500/,
-      floods: /limit of 16 MB/,
+      floods: /limit of 16 MiB/,
       nonsense: /does not answer as a service/,
       refuses: /refused/,
     })) {

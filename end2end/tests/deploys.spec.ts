@@ -2,11 +2,20 @@
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { renameSync, writeFileSync } from "node:fs";
 import { request as forward } from "node:http";
 import { join } from "node:path";
 import { expect, type Page } from "@playwright/test";
-import { allMounted, binary, expectProblem, slot, startHost, startShop, test } from "./harness.ts";
+import {
+  allMounted,
+  binary,
+  expectProblem,
+  megabytes,
+  slot,
+  startHost,
+  startShop,
+  test,
+} from "./harness.ts";
 import { expectState, gate, nest, open, PROBE_WASM, probe, set, slotsUrl } from "./host.ts";
 import { Built, expectLive, inlay, registryOf, run } from "./releases.ts";
 import { registryAt, startHttp, startS3 } from "./servers.ts";
@@ -163,8 +172,6 @@ for (const [title, swap] of [
   test(`${title}`, async ({ started }) => {
     test.setTimeout(30 * 60_000);
     const shell = await started(hostWith("probe"));
-    const megabytes = () =>
-      Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${shell.pid}/status`, "utf8"))?.[1]) / 1024;
     const [memory, served, failures] = [[] as number[], new Set(), [] as string[]];
     let [isSwapping, requests] = [true, 0];
     const visitors = [1, 2].map(async () => {
@@ -183,7 +190,7 @@ for (const [title, swap] of [
       await expect
         .poll(() => served.has(`0.1.${count}`), { intervals: [10], timeout: 60_000 })
         .toBe(true);
-      memory.push(megabytes());
+      memory.push(megabytes(shell));
     }
     isSwapping = false;
     await Promise.all(visitors);

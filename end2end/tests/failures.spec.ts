@@ -135,3 +135,92 @@ test("B2: after a failed download, the next mount succeeds", async ({ page, prob
   await set(page, "shell/slots", [probe("again")]);
   await expectState(page, "again", "mounted");
 });
+
+test("B2: so it does after a failed import, which the browser remembers", async ({
+  page,
+  problems,
+}) => {
+  await page.route("**/probe/*.js", (route) => route.abort());
+  await page.goto(slotsUrl("/app", [probe("one")]));
+  await expectState(page, "one", "failed");
+  await expectProblem(problems, /js did not arrive/);
+  await expectProblem(problems, /ERR_FAILED/);
+
+  await page.unroute("**/probe/*.js");
+  await shellHydrated(page);
+  await set(page, "shell/slots", []);
+  await set(page, "shell/slots", [probe("one")]);
+  await expectState(page, "one", "mounted");
+});
+
+for (const phase of ["mount", "cleanup"]) {
+  test(`B3: a panic in ${phase} fails that remote's slots, and the rest goes on`, async ({
+    page,
+    problems,
+  }) => {
+    const sound = [probe("one"), nest()];
+    await open(page, slotsUrl("/app", sound));
+    await set(page, "shell/slots", [...sound, probe("bad", { text: `panic in ${phase}` })]);
+    if (phase === "cleanup") {
+      await expectState(page, "bad", "mounted");
+      await set(page, "shell/slots", sound);
+    }
+    await expect(page.locator("#one")).toHaveText("Unavailable");
+    await expect(page.locator("#nest inlay-remote")).toHaveText("The nest is empty");
+    if (phase === "mount") await expect(page.locator("#bad")).toHaveText("Unavailable");
+    await expectProblem(problems, /`probe` 0\.1\.0 failed while .*the probe was told to/s);
+
+    await set(page, "nest/tally.count", 3);
+    await expectGauge(page, "shell/tally.count").toBe(3);
+    await page.locator("#one").evaluate((slot) => slot.restart());
+    await expectGauge(page, "one/tally.count").toBe(3);
+  });
+}
+
+for (const extension of ["wasm", "js", "css"]) {
+  test(`B8: a ${extension} file with one byte changed is refused`, async ({ page, problems }) => {
+    await page.route(`**/probe/*.${extension}*`, async (route) => {
+      const response = await route.fetch();
+      // The file still works, so that only the hash can tell.
+      const body = await response.body();
+      const at = extension === "wasm" ? body.lastIndexOf("probe was told") : body.indexOf(" ");
+      expect(at).toBeGreaterThan(0);
+      body[at] = 9;
+      const headers = { "content-type": response.headers()["content-type"] };
+      await route.fulfill({ body, headers });
+    });
+    await page.goto(slotsUrl("/plain", [probe("one"), nest()]));
+    await expectState(page, "one", "failed");
+    await expect(page.locator("#one")).toHaveText("Unavailable");
+    await expectState(page, "nest", "mounted");
+    await expectProblem(
+      problems,
+      new RegExp(`${extension}\\S* did not arrive, or does not match its hash`),
+    );
+    await expectProblem(problems, /integrity/);
+  });
+}
+
+test("a value over the store's limit is refused, from a bundle and from a script", async ({
+  page,
+  problems,
+}) => {
+  await open(page, slotsUrl("/plain", [probe("one")]));
+  const large = "x".repeat(1 << 20);
+  await set(page, "one/tally.text", large);
+  await expectProblem(problems, /`text` may not pass the limit of 1 MiB/);
+  expect(await page.evaluate((text) => inlay.store.set("tally.text", text), large)).toBe(false);
+  await expectProblem(problems, /`text` may not pass the limit of 1 MiB/);
+  await expectGauge(page, "one/tally.text").toBe("");
+});
+
+test("a browser's failure reaches the shell's log", async ({ page, shell, problems }) => {
+  await open(page, slotsUrl("/plain", [probe("one")]));
+  const before = shell.log().length;
+  await button(page, "one", "Panic").click();
+  await expect
+    .poll(() => shell.log().slice(before))
+    .toMatch(/a browser reports.*`probe` 0\.1\.0.*was told to/);
+  await expectProblem(problems, /was told to/);
+  await expectProblem(problems, /unreachable/);
+});

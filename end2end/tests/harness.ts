@@ -1,9 +1,18 @@
 // Starts real shells on loopback, from the binaries and registries that `cargo xtask fixtures` makes.
 
-import { spawn } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -40,8 +49,10 @@ export function copyOf(registry: string) {
 }
 
 /** Runs a server, and waits for it to print its URL. */
-export async function start(program: string, args: string[], env: Record<string, string> = {}) {
-  const child = spawn(program, args, { env: { ...process.env, ...env } });
+export const start = (program: string, args: string[], env: Record<string, string> = {}) =>
+  serving(spawn(program, args, { env: { ...process.env, ...env } }));
+
+export async function serving(child: ChildProcessWithoutNullStreams) {
   const exited = once(child, "close");
   let log = "";
   child.stderr.on("data", (chunk) => {
@@ -49,16 +60,31 @@ export async function start(program: string, args: string[], env: Record<string,
   });
   const [printed] = await Promise.race([once(child.stdout, "data"), exited]);
   const url = /http:\S+/.exec(String(printed))?.[0];
-  if (!url) throw new Error(`${program} did not start:\n${log}`);
+  if (!url) throw new Error(`${child.spawnfile} did not start:\n${log}`);
   return {
     url,
     pid: child.pid,
     log: () => log,
-    async stop() {
-      child.kill();
-      await exited;
+    /** Gives its exit code. */
+    async stop(signal: NodeJS.Signals = "SIGTERM") {
+      child.kill(signal);
+      return (await exited)[0];
     },
   };
+}
+
+export type Server = Awaited<ReturnType<typeof serving>>;
+
+/** What a process holds of the machine's memory. */
+export const megabytes = ({ pid }: { pid: number | undefined }) =>
+  (Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) * 1024) / 1e6;
+
+/** A shell's `cache`. Compiled modules are shared between tests, to spare each the compiling. */
+export function cacheIn(state: string) {
+  const [cache, shared] = [join(state, "cache"), fixture("compiled")];
+  for (const folder of [cache, shared]) mkdirSync(folder, { recursive: true });
+  if (!existsSync(join(cache, "compiled"))) symlinkSync(shared, join(cache, "compiled"));
+  return cache;
 }
 
 export const randomKey = () => randomBytes(32).toString("hex");
@@ -66,6 +92,12 @@ export const SERVICE_KEY = randomKey();
 
 export const startService = (program: string, env = {}, port = 0) =>
   start(program, ["--addr", `127.0.0.1:${port}`], { INLAY_SERVICE_KEY: SERVICE_KEY, ...env });
+
+/** The variables that tell a shell where the courier's service is. */
+export const serviceAt = (...urls: string[]) => ({
+  INLAY_REMOTES__COURIER__SERVICE: urls.join(),
+  INLAY_REMOTES__COURIER__SERVICE_KEY: SERVICE_KEY,
+});
 
 export interface Options {
   /** In place of a fresh copy of the prepared one. */
@@ -100,7 +132,7 @@ async function startShell(
     );
   }
   const args = ["--config", file, "--registry", registry, "--addr", `127.0.0.1:${port}`, ...flags];
-  const shell = await start(binary(program), args, { INLAY_CACHE: join(state, "cache"), ...env });
+  const shell = await start(binary(program), args, { INLAY_CACHE: cacheIn(state), ...env });
   return { ...shell, registry, state };
 }
 
@@ -123,7 +155,7 @@ export async function startShop(flags: string[] = [], options: Options = {}): Pr
       state,
       env,
     });
-    return { ...shell, stop: () => shell.stop().then(orders.stop) };
+    return { ...shell, stop: () => shell.stop().then(() => orders.stop()) };
   } catch (error) {
     await orders.stop();
     throw error;

@@ -57,9 +57,15 @@ export class Built {
 
   /** Gives a wasm file other bytes, and the same code, with a custom section. */
   touch(part: "wasm" | "server") {
-    const name = Buffer.from(this.manifest.version);
+    const name = Buffer.from(`${this.manifest.description.contract.name}@${this.manifest.version}`);
     const section = Buffer.from([0, name.length + 1, name.length, ...name]);
     this.manifest.files[part] = this.add(Buffer.concat([this.read(part), section]), "wasm");
+    return this;
+  }
+
+  /** Makes it another remote with the same code. */
+  named(name: string) {
+    this.manifest.description.contract.name = name;
     return this;
   }
 

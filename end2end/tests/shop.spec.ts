@@ -396,3 +396,22 @@ for (const theme of ["light", "dark"]) {
     });
   }
 }
+
+test("pointing at a link in the menu fetches its page's code ahead of the click", async ({
+  page,
+}) => {
+  await page.goto("/cart");
+  await allMounted(page);
+  const fetched = page.waitForResponse("**/catalog/*.wasm");
+  await page.getByRole("link", { name: "Shop", exact: true }).hover();
+  await (await fetched).finished();
+  await page.getByRole("link", { name: "Shop", exact: true }).click();
+  await expect(slot(page, "catalog")).toHaveAttribute("state", "mounted");
+  const transfers = await page.evaluate(() =>
+    performance
+      .getEntriesByType("resource")
+      .filter((it) => /catalog.*wasm/.test(it.name))
+      .map((it) => it.transferSize > 0),
+  );
+  expect(transfers).toEqual([true, false]);
+});

@@ -156,3 +156,23 @@ fn identifier(name: &str) -> String {
         format!("_{plain}")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn a_schemas_text_never_becomes_code(text in "(?s)([*/\\\\\"]|.){0,8}") {
+            let comment = comment(&json!({ "description": text }), "");
+            prop_assert_eq!(comment.find("*/"), Some(comment.len() - "*/\n".len()));
+            let name = identifier(&text);
+            prop_assert!(name.starts_with(|c: char| c == '_' || c.is_ascii_uppercase()));
+            prop_assert!(name.bytes().all(|b| b == b'_' || b.is_ascii_alphanumeric()));
+        }
+    }
+}

@@ -136,6 +136,8 @@ fn resolved(segments: &[String]) -> Vec<String> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
     use super::*;
 
     fn access() -> Access {
@@ -213,5 +215,15 @@ mod tests {
         assert_eq!(access().to_remote("desk", None), Err(Denial::Stranger));
         assert_eq!(access().to_remote("desk", Some(&staff)), Ok(()));
         assert_eq!(access().to_remote("cart", None), Ok(()));
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn nothing_after_a_closed_prefix_opens_it(rest in r"(/|\\|\.\.?|;|%|%2[eEf5]|%00|%ff|é| |a){0,10}") {
+            prop_assert_eq!(access().to_path(&format!("/admin/{rest}"), None), Err(Denial::Stranger));
+            prop_assert_eq!(access().to_path(&format!("/open/{rest}"), None), Ok(()));
+        }
     }
 }

@@ -222,6 +222,8 @@ pub(crate) fn preferences(request: &HeaderMap, name: HeaderName) -> Vec<&str> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
     use super::*;
 
     fn headers(name: HeaderName, value: &str) -> HeaderMap {
@@ -261,5 +263,26 @@ mod tests {
         assert_eq!(Vec::from_iter(slices.keys()), ["basket", "prefs"]);
         assert_eq!(serde_json::to_string(&slices["basket"]).unwrap(), json);
         assert_eq!(Vec::from_iter(slices["prefs"].value.keys()), ["theme"]);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn any_text_comes_back_from_a_cookie(text in "(?s)([;,=%\" \\\\]|%3B|.){0,20}") {
+            let value = [("note".to_owned(), to_raw_value(&text).unwrap())].into();
+            let line = set_cookie("basket", &SliceValue { version: 1, value }).unwrap();
+            let (pair, attributes) = line.to_str().unwrap().split_once("; ").unwrap();
+            prop_assert_eq!(attributes, "SameSite=Lax; Path=/; Max-Age=31536000");
+            let saved = saved_slices(&headers(header::COOKIE, pair));
+            prop_assert_eq!(serde_json::from_str::<String>(saved["basket"].value["note"].get()).unwrap(), text);
+        }
+
+        #[test]
+        fn any_header_gives_an_offered_language(line in "(fr|EN|de|-|,|;|q=|0|1|\\.|NaN|inf| |é){0,12}") {
+            let (request, offered) = (headers(header::ACCEPT_LANGUAGE, &line), ["en", "fr"].map(String::from));
+            let language = negotiate(&preferences(&request, header::ACCEPT_LANGUAGE), &offered);
+            prop_assert!(language == "en" || (language == "fr" && line.contains("fr")));
+        }
     }
 }

@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 
 use crate::{
     process::Run,
-    workspace::{FIXTURE_REMOTES, SHOP_REMOTES, Workspace},
+    workspace::{BENCH_REMOTES, FIXTURE_REMOTES, SHOP_REMOTES, Workspace},
 };
 
 /// A remote's binary, its workbench, is behind this feature.
@@ -42,6 +42,30 @@ pub(crate) fn stock_shop(workspace: &Workspace, registry: &Path, flags: &[&str])
     publish(as_service(workspace, "remotes/orders", "orders-service"))?;
     apply("shell/layouts/access.toml")?;
     apply("shell/layouts/collections.toml")
+}
+
+/// Publishes the parts of the benchmark's page.
+pub(crate) fn stock_bench(workspace: &Workspace, registry: &Path) -> Result<()> {
+    sandboxed(workspace, &[BENCH_REMOTES])?
+        .arg("--registry")
+        .arg(registry)
+        .run()
+}
+
+/// Builds the browser half of the app in `folder`.
+pub(crate) fn bundle(workspace: &Workspace, folder: &str, out: &Path) -> Result<()> {
+    inlay(workspace, "bundle")
+        .args([folder, "--out"])
+        .arg(out)
+        .run()
+}
+
+/// Leaves nothing of an earlier run in `folder`.
+pub(crate) fn empty(folder: &Path) -> Result<()> {
+    if folder.exists() {
+        fs::remove_dir_all(folder).with_context(|| format!("cannot empty {}", folder.display()))?;
+    }
+    fs::create_dir(folder).with_context(|| format!("cannot create {}", folder.display()))
 }
 
 /// The command that publishes every remote under these folders, but for services.
@@ -76,7 +100,7 @@ fn inlay(workspace: &Workspace, subcommand: &str) -> Command {
 
 /// What the tests start their servers from.
 pub(crate) struct Fixtures {
-    folder: PathBuf,
+    pub(crate) folder: PathBuf,
     binaries: PathBuf,
     python: PathBuf,
 }
@@ -84,11 +108,7 @@ pub(crate) struct Fixtures {
 impl Fixtures {
     pub(crate) fn prepare(workspace: &Workspace) -> Result<Self> {
         let folder = workspace.target.join("e2e");
-        if folder.exists() {
-            fs::remove_dir_all(&folder)
-                .with_context(|| format!("cannot empty {}", folder.display()))?;
-        }
-        fs::create_dir(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
+        empty(&folder)?;
 
         stock_shop(workspace, &folder.join("shop"), &[])?;
         sandboxed(workspace, &[SHOP_REMOTES, FIXTURE_REMOTES])?
@@ -105,18 +125,21 @@ impl Fixtures {
             fs::copy(workspace.binaries().join(&program), folder.join(&program))
                 .with_context(|| format!("cannot copy {program}"))?;
         }
-        for (command, source) in [("apply", "greeting/vendors.toml"), ("publish", "greeting")] {
+        stock_bench(workspace, &folder.join("bench"))?;
+        for (command, source, registry) in [
+            ("apply", "fixtures/greeting/vendors.toml", "vendors"),
+            ("publish", "fixtures/greeting", "vendors"),
+            ("publish", "bench/edited", "edited"),
+        ] {
             inlay(workspace, command)
-                .arg(format!("end2end/fixtures/{source}"))
+                .arg(format!("end2end/{source}"))
                 .arg("--registry")
-                .arg(folder.join("vendors"))
+                .arg(folder.join(registry))
                 .run()?;
         }
         for app in ["host", "plain"] {
-            inlay(workspace, "bundle")
-                .args([&format!("end2end/fixtures/{app}"), "--out"])
-                .arg(folder.join(format!("{app}-pkg")))
-                .run()?;
+            let out = folder.join(format!("{app}-pkg"));
+            bundle(workspace, &format!("end2end/fixtures/{app}"), &out)?;
         }
 
         let binaries = workspace.binaries();

@@ -72,7 +72,7 @@ pub(crate) fn run(addr: &str) -> Result<()> {
         .take_over()
 }
 
-fn check_free(addr: &str) -> Result<()> {
+pub(crate) fn check_free(addr: &str) -> Result<()> {
     let addr: SocketAddr = addr
         .parse()
         .map_err(|_| anyhow!("`{addr}` is not an IP address and a port, such as 127.0.0.1:3000"))?;

@@ -1,6 +1,7 @@
 //! This repository's commands. Each installs the tools it lacks, so a machine needs only rustup,
 //! a C compiler and Node.
 
+mod bench;
 mod build;
 mod demo;
 mod process;
@@ -20,6 +21,9 @@ Usage: cargo xtask COMMAND
 
   demo [--addr 127.0.0.1:3000]  Build, publish and serve the example shop
   test [--full]                 Run every check; --full adds the slow specs tagged @full
+  bench                         Measure Inlay, plain Leptos, Podium and Module Federation
+  bench --serve ADDR            Only serve the benchmark's page
+  soak                          Load two replicas for 10 minutes, while things change and fail
   fixtures                      Build only what the tests need, to run them one at a time
   setup                         Install every tool, cargo-leptos too, and build nothing";
 
@@ -44,6 +48,9 @@ fn run(args: &[&str]) -> Result<()> {
         ["demo", flag] if let Some(addr) = flag.strip_prefix("--addr=") => demo::run(addr),
         ["test"] => suite::run(Scope::Usual),
         ["test", "--full"] => suite::run(Scope::Full),
+        [name @ ("bench" | "soak")] => bench::run(name),
+        ["bench", "--serve", addr] => bench::serve(addr),
+        ["bench", flag] if let Some(addr) = flag.strip_prefix("--serve=") => bench::serve(addr),
         ["fixtures"] => fixtures(),
         ["setup"] => setup(),
         [] | ["help"] | [.., "--help" | "-h"] => {

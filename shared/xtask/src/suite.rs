@@ -9,7 +9,7 @@ use crate::{
     process::Run,
     steps::Steps,
     tools::{self, WASM_TARGET},
-    workspace::{FIXTURE_REMOTES, Package, SHOP_REMOTES, Workspace},
+    workspace::{BENCH_REMOTES, FIXTURE_REMOTES, Package, SHOP_REMOTES, Workspace},
 };
 
 /// Each script: the name of its file and of the npm script that builds it, and its folder.
@@ -73,7 +73,8 @@ fn check_sources(workspace: &Workspace, steps: &mut Steps) -> Result<()> {
         clippy_wasm(workspace, "hydrate", |package| package.hydrates)
     })?;
     steps.run("Clippy, sandbox", || {
-        let parents = [SHOP_REMOTES, FIXTURE_REMOTES].map(|parent| workspace.root.join(parent));
+        let parents = [SHOP_REMOTES, FIXTURE_REMOTES, BENCH_REMOTES]
+            .map(|parent| workspace.root.join(parent));
         clippy_wasm(workspace, "ssr", |package| {
             !package.is_service
                 && parents

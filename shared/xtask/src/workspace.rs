@@ -15,6 +15,7 @@ use crate::process::{self, Run};
 
 pub(crate) const SHOP_REMOTES: &str = "remotes";
 pub(crate) const FIXTURE_REMOTES: &str = "end2end/fixtures/remotes";
+pub(crate) const BENCH_REMOTES: &str = "end2end/bench/remotes";
 
 pub(crate) struct Workspace {
     pub(crate) root: PathBuf,

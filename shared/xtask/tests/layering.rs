@@ -47,7 +47,7 @@ impl Layer {
             ["shell"] => Shell,
             ["remotes", _] => Remote,
             ["remotes", _, "contract"] => Contract,
-            ["end2end", "fixtures", ..] => Fixture,
+            ["end2end", "fixtures" | "bench", ..] => Fixture,
             _ => return None,
         })
     }

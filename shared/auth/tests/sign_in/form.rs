@@ -45,7 +45,7 @@ async fn a_link_cannot_write_on_the_page() {
     let html = auth.form("\"><b>", query).html;
     assert!(!html.contains("<b>") && !html.contains("Call"), "{html}");
     assert!(
-        html.contains(r#"value="/a?b=%22%3E%3Cb%3E&amp;quot;""#),
+        html.contains(r#"value="/a?b=%22%3E%3Cb%3E&#38;quot;""#),
         "{html}"
     );
 }

@@ -180,6 +180,8 @@ impl fmt::Display for Route {
 
 #[cfg(test)]
 mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
     use super::Route;
 
     fn route(text: &str) -> Route {
@@ -261,6 +263,25 @@ mod tests {
                 let ambiguous = any((true, true)) && any((true, false)) == any((false, true));
                 assert_eq!(a.is_ambiguous_with(b), ambiguous, "{a} and {b}");
             }
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn a_route_that_is_read_comes_back(text in r"(/(\{\*?[ab]?\}|[aé.{}*%: ]{0,2})){0,3}") {
+            if let Ok(read) = text.parse::<Route>() {
+                prop_assert_eq!(route(&read.to_string()), read);
+            }
+        }
+
+        #[test]
+        fn any_text_comes_back_as_a_parameter(text in "(?s).+") {
+            let encoded = percent_encoding::utf8_percent_encode(&text, percent_encoding::NON_ALPHANUMERIC);
+            let (route, path) = (route("/é/{id}/edit"), format!("/%C3%A9/{encoded}/edit"));
+            let found = route.matches(&path).unwrap();
+            prop_assert_eq!(super::percent_decode_str(found["id"]).decode_utf8().unwrap(), text);
         }
     }
 }

@@ -123,3 +123,28 @@ fn is_code(extension: &str, asset: &Asset) -> bool {
 fn extension(file: &str) -> &str {
     file.rsplit('.').next().unwrap_or_default()
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn only_a_whole_hash_names_a_dictionary(
+            bytes in prop::collection::vec(any::<u8>(), 30..35),
+            (open, close) in (":{0,2}", ":{0,2}"),
+        ) {
+            let mut request = HeaderMap::new();
+            let named = format!("{open}{}{close}", BASE64_STANDARD.encode(&bytes));
+            request.insert("available-dictionary", named.try_into().unwrap());
+            prop_assert_eq!(available(&request), None);
+            request.insert("accept-encoding", "br, dcz".try_into().unwrap());
+            let hash = bytes.try_into().ok().filter(|_| open == ":" && close == ":");
+            prop_assert_eq!(available(&request), hash);
+        }
+    }
+}

@@ -176,52 +176,115 @@ impl Composer {
             let number = self.slots.fetch_add(1, Relaxed);
             let found = self.remote(&place.host, &slot.name, slot.version.as_deref());
             let remote = found.as_ref().ok().copied();
-            let shared = remote.map(|remote| self.share(remote, &slot, &place)).unwrap_or_default();
+            let shared = remote
+                .map(|remote| self.share(remote, &slot, &place))
+                .unwrap_or_default();
             let markup = |content: Content<'_>, milliseconds| {
                 let release = remote.map(|remote| &*remote.browser);
                 let is_alone = place.late || self.origin().is_some();
-                let shared = if is_alone { &shared } else { &Shared::default() };
-                let markup = SlotMarkup { slot: &slot, attributes: &attributes, release, content, shared, milliseconds };
-                Filled { html: markup.to_string(), ..Filled::default() }
+                let shared = if is_alone {
+                    &shared
+                } else {
+                    &Shared::default()
+                };
+                let markup = SlotMarkup {
+                    slot: &slot,
+                    attributes: &attributes,
+                    release,
+                    content,
+                    shared,
+                    milliseconds,
+                };
+                Filled {
+                    html: markup.to_string(),
+                    ..Filled::default()
+                }
             };
 
             if slot.role == Role::Deferred && number < MAX_SLOTS {
                 if self.medium != Medium::Page {
                     return markup(Content::Empty, None);
                 }
-                let now = Slot { role: Role::Optional, ..slot.clone() };
-                let later = self.clone().slot(now, String::new(), Place { late: true, ..place.clone() });
-                self.gathered().deferred.spawn(later.map(move |filled| markup::late(number, &filled.html)));
+                let now = Slot {
+                    role: Role::Optional,
+                    ..slot.clone()
+                };
+                let later = self.clone().slot(
+                    now,
+                    String::new(),
+                    Place {
+                        late: true,
+                        ..place.clone()
+                    },
+                );
+                self.gathered()
+                    .deferred
+                    .spawn(later.map(move |filled| markup::late(number, &filled.html)));
                 return markup(Content::Deferred(number), None);
             }
 
             let required = matches!(slot.role, Role::Required | Role::Primary);
             let started = Instant::now();
-            let rendered = async { self.render(found?, &slot, &shared.store, number, place.depth).await }.await;
+            let rendered = async {
+                self.render(found?, &slot, &shared.store, number, place.depth)
+                    .await
+            }
+            .await;
             let milliseconds = started.elapsed().as_secs_f64() * 1000.0;
             remote.inspect(|remote| self.note_time(remote, milliseconds));
             let milliseconds = self.shell.development.is_some().then_some(milliseconds);
             let version = remote.map(|remote| &*remote.browser.version);
             match rendered {
                 Ok(None) => markup(Content::Empty, None),
-                Ok(Some(Reply { html, head, hydration, slots })) => {
+                Ok(Some(Reply {
+                    html,
+                    head,
+                    hydration,
+                    slots,
+                })) => {
                     let mut slots: Vec<_> = slots.into_iter().map(Some).collect();
                     let host = Choices::release(&slot.name, version.unwrap_or_default());
-                    let inside = Place { depth: place.depth + 1, late: place.late, host };
-                    let inner = self.fill(html, |index| slots.get_mut(index)?.take(), inside).await;
-                    let style = remote.and_then(|remote| remote.css.as_deref()).filter(|_| place.late);
+                    let inside = Place {
+                        depth: place.depth + 1,
+                        late: place.late,
+                        host,
+                    };
+                    let inner = self
+                        .fill(html, |index| slots.get_mut(index)?.take(), inside)
+                        .await;
+                    let style = remote
+                        .and_then(|remote| remote.css.as_deref())
+                        .filter(|_| place.late);
                     Filled {
-                        html: markup(Content::Rendered { html: &inner.html, hydration: &hydration, style }, milliseconds).html,
+                        html: markup(
+                            Content::Rendered {
+                                html: &inner.html,
+                                hydration: &hydration,
+                                style,
+                            },
+                            milliseconds,
+                        )
+                        .html,
                         head: (slot.role == Role::Primary).then(|| inner.head.unwrap_or(head)),
                         failure: inner.failure.filter(|_| required),
                     }
                 }
                 Err(failure) => {
                     if failure.is_news() {
-                        tracing::error!(remote = slot.name, version, code = failure.code(), cause = ?failure.to_string(), "failed to render");
+                        tracing::error!(
+                            remote = slot.name,
+                            version,
+                            code = failure.code(),
+                            cause = failure.to_string(),
+                            "failed to render"
+                        );
                     }
-                    let filled = markup(Content::Failed(&self.shell.explain(&failure)), milliseconds);
-                    Filled { failure: required.then_some(failure), ..filled }
+                    let filled =
+                        markup(Content::Failed(&self.shell.explain(&failure)), milliseconds);
+                    Filled {
+                        failure: required.then_some(failure),
+                        ..filled
+                    }
                 }
             }
         }

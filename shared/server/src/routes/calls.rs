@@ -113,14 +113,15 @@ impl Asked<'_> {
                 .select(&name, slices()),
             context: Default::default(),
         };
+        let failed = |failure| self.failed(&remote.id, &remote.browser.version, failure);
         let Called { response, store } = remote
             .call(shell, call, &self.visitor)
             .await
-            .map_err(|it| self.failed(&remote.id, it))?;
+            .map_err(failed)?;
 
         let response = response
             .for_browser()
-            .map_err(|error| self.failed(id, Failure::Broken(error.to_string())))?;
+            .map_err(|error| failed(Failure::Broken(error.to_string())))?;
         let mut response = response.map(Body::from);
         // The remote has checked this too, but it is not trusted to.
         let writable =
@@ -151,7 +152,7 @@ impl Asked<'_> {
             let remote = Remote::load(self.shell, &manifest, id, self.view.site.revision()).await;
             remote
                 .map(Arc::new)
-                .map_err(|failure| self.failed(id, failure))
+                .map_err(|failure| self.failed(id, &manifest.version.to_string(), failure))
         };
         self.shell
             .earlier
@@ -159,7 +160,7 @@ impl Asked<'_> {
             .await
     }
 
-    fn failed(&self, id: &str, failure: Failure) -> Refusal {
+    fn failed(&self, id: &str, version: &str, failure: Failure) -> Refusal {
         // While the live release is the one that the service refuses, a new page would fare no better.
         if matches!(failure, Failure::OtherBuild)
             && self.view.site.release(&self.name, id).is_none()
@@ -170,9 +171,9 @@ impl Asked<'_> {
             let (code, cause) = (failure.code(), failure.to_string());
             tracing::error!(
                 remote = self.name,
-                release = id,
+                version,
                 code,
-                ?cause,
+                cause,
                 "failed to answer a call"
             );
         }

@@ -86,7 +86,10 @@ pub(super) async fn report(
         let cause = format!("the shell logs up to {REPORTS_A_MINUTE} reports a minute");
         return Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, cause));
     }
-    // `?` escapes line breaks, so that a visitor cannot forge a line of the log.
-    tracing::warn!(cause = ?String::from_utf8_lossy(&text), "a browser reports a failure");
+    // As a field, its line breaks are escaped, so that a visitor cannot forge a line of the log.
+    tracing::warn!(
+        cause = &*String::from_utf8_lossy(&text),
+        "a browser reports a failure"
+    );
     Ok(StatusCode::NO_CONTENT)
 }

@@ -42,13 +42,13 @@ impl Guest {
 
     fn log(&mut self, method: &str) {
         self.logged += 1;
-        // `?` escapes line breaks, so that a guest cannot forge a line of the log.
-        let (remote, text) = (&*self.name, &self.text);
+        // As a field, its line breaks are escaped, so that a guest cannot forge a line of the log.
+        let (remote, text) = (&*self.name, &*self.text);
         match method {
             _ if self.logged > MAX_LOG_LINES => {}
-            "error" => tracing::error!(remote, ?text),
-            "warn" => tracing::warn!(remote, ?text),
-            _ => tracing::info!(remote, ?text),
+            "error" => tracing::error!(remote, text),
+            "warn" => tracing::warn!(remote, text),
+            _ => tracing::info!(remote, text),
         }
     }
 }

@@ -45,9 +45,17 @@ async fn releases(
             continue;
         }
         let (remote, version) = (&**name, version.to_string());
-        let release = release(shell, revision, name, id).await.inspect_err(|cause| {
-            tracing::error!(remote, version, release = id, cause = ?cause.to_string(), "not put to use");
-        });
+        let release = release(shell, revision, name, id)
+            .await
+            .inspect_err(|cause| {
+                tracing::error!(
+                    remote,
+                    version,
+                    release = id,
+                    cause = cause.to_string(),
+                    "not put to use"
+                );
+            });
         loaded.push(release.ok()?);
         tracing::info!(remote, version, release = id, "live");
     }

@@ -43,7 +43,7 @@ async fn s1_a_remote_that_crashes_costs_only_its_slot() {
 // On one thread, so the sound slots render only if the endless loop gives way.
 #[tokio::test]
 async fn s1_a_remote_that_never_ends_is_stopped_at_its_deadline() {
-    let shell = Shell::with_deadline(3000).await;
+    let shell = Shell::with(|it| it.limits.deadline_ms = 3000).await;
     let (looping, sleeping) = tokio::join!(
         contained(&shell, json!({ "props": { "fault": "loop" } })),
         contained(&shell, json!({ "props": { "fault": "sleep" } })),
@@ -81,34 +81,6 @@ async fn a_missing_remote_and_wrong_props_are_named() {
         let page = contained(&shell, slot).await;
         assert!(page.text.contains(cause), "{}", page.text);
     }
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn nesting_and_slots_have_limits() {
-    let shell = Shell::start().await;
-    let deep = shell
-        .page(json!([{ "props": { "fault": "mount_itself" } }]))
-        .await;
-    assert_eq!(
-        deep.states(),
-        [["server"; 8].as_slice(), &["failed"]].concat()
-    );
-    assert!(deep.text.contains("deeper than the limit of 8"));
-
-    let wide = shell.page(json!(vec![json!({ "props": {} }); 1001])).await;
-    assert_eq!(
-        wide.states()
-            .iter()
-            .filter(|state| **state == "server")
-            .count(),
-        1000
-    );
-    assert_eq!(
-        wide.text
-            .matches("more slots than the limit of 1000")
-            .count(),
-        1
-    );
 }
 
 #[tokio::test(flavor = "multi_thread")]

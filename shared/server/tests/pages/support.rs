@@ -34,11 +34,26 @@ pub(crate) struct Answer {
     pub(crate) text: String,
 }
 
+fn prepared() -> PathBuf {
+    let folder = std::env::var_os("INLAY_E2E");
+    folder
+        .expect(r#"first run: eval "$(cargo xtask fixtures)""#)
+        .into()
+}
+
+/// Every test has the same module, so one compilation serves them all.
+fn share_compiled(cache: &std::path::Path) {
+    let shared = prepared().join("compiled");
+    std::fs::create_dir_all(&shared)
+        .and(std::fs::create_dir_all(cache))
+        .unwrap();
+    #[cfg(unix)]
+    std::os::unix::fs::symlink(shared, cache.join("compiled")).unwrap();
+}
+
 /// The `faulty` release, as `cargo xtask fixtures` built it.
 pub(crate) async fn faulty() -> Release {
-    let prepared =
-        std::env::var_os("INLAY_E2E").expect(r#"first run: eval "$(cargo xtask fixtures)""#);
-    let registry = Registry::open(PathBuf::from(prepared).join("fixtures")).unwrap();
+    let registry = Registry::open(prepared().join("fixtures")).unwrap();
     let name = "faulty".parse().unwrap();
     let id = &registry.latest().await.unwrap().remotes[&name].live[0].id;
     let manifest = registry.manifest(&name, id).await.unwrap();
@@ -67,10 +82,10 @@ pub(crate) async fn faulty() -> Release {
 impl Shell {
     /// A shell whose deadline is out of reach, however busy the machine is.
     pub(crate) async fn start() -> Self {
-        Self::with_deadline(3_600_000).await
+        Self::with(|_| {}).await
     }
 
-    pub(crate) async fn with_deadline(milliseconds: u32) -> Self {
+    pub(crate) async fn with(change: impl FnOnce(&mut Settings)) -> Self {
         static LOGGING: Once = Once::new();
         LOGGING.call_once(|| {
             tracing_subscriber::fmt()
@@ -87,13 +102,17 @@ impl Shell {
             .unwrap();
         let mut settings = Settings::new(folder.path());
         settings.cache = Some(folder.path().join("cache"));
-        settings.limits.deadline_ms = milliseconds;
+        settings.limits.deadline_ms = 3_600_000;
         settings.limits.memory_mb = 16;
+        change(&mut settings);
+        share_compiled(&folder.path().join("cache"));
         let public = [("cache-control", "public, max-age=60")];
         let public_page =
             move |request| async move { (public, page(Path("[]".to_owned()), request).await) };
         let pages = Router::new()
             .route("/{slots}", get(page))
+            .route("/props/{bytes}", get(large_props))
+            .route("/never/{name}", get(never))
             .route("/public/page", get(public_page))
             .route("/public/text", get((public, "Text")));
         Self {
@@ -130,6 +149,31 @@ impl Shell {
         }
     }
 
+    /// Requests `path`, and stays until the task is aborted.
+    pub(crate) fn visit(&self, path: &str) -> tokio::task::JoinHandle<impl Sized + use<>> {
+        tokio::spawn(
+            self.app
+                .clone()
+                .oneshot(Request::get(path).body(Body::empty()).unwrap()),
+        )
+    }
+
+    pub(crate) async fn post(&self, path: &str, body: impl Into<Body>) -> Answer {
+        self.send(Request::post(path).body(body.into()).unwrap())
+            .await
+    }
+
+    /// The value of the metric with this name and these labels. The shell must be a `demo`.
+    pub(crate) async fn metric(&self, series: &str) -> String {
+        let all = self.get("/_inlay/metrics", &[]).await.text;
+        let value = all
+            .lines()
+            .find_map(|line| line.strip_prefix(series)?.strip_prefix(' '));
+        value
+            .unwrap_or_else(|| panic!("{series} is not in {all}"))
+            .to_owned()
+    }
+
     /// A page with these slots: objects with `props`, and perhaps a `name` and a `role`.
     pub(crate) async fn page(&self, slots: Value) -> Answer {
         self.get(&path(slots), &[]).await
@@ -144,6 +188,20 @@ pub(crate) fn path(slots: Value) -> String {
             percent_encoding::NON_ALPHANUMERIC
         )
     )
+}
+
+async fn never(Path(name): Path<String>) {
+    tracing::info!("{name} waits");
+    std::future::pending().await
+}
+
+/// A slot whose props weigh exactly this much.
+async fn large_props(Path(bytes): Path<usize>, request: Request) -> axum::response::Response {
+    let props = format!(
+        r#"{{"props":{{"x":"{}"}}}}"#,
+        "x".repeat(bytes - r#"{"x":""}"#.len())
+    );
+    page(Path(format!("[{props}]")), request).await
 }
 
 async fn page(Path(slots): Path<String>, request: Request) -> axum::response::Response {
@@ -195,7 +253,13 @@ impl Write for Log {
 
 /// Waits until some shell has logged `text`.
 pub(crate) async fn logged(text: &str) {
-    eventually(async || String::from_utf8_lossy(&LOG.lock().unwrap()).contains(text)).await;
+    eventually(async || times_logged(text) > 0).await;
+}
+
+pub(crate) fn times_logged(text: &str) -> usize {
+    String::from_utf8_lossy(&LOG.lock().unwrap())
+        .matches(text)
+        .count()
 }
 
 pub(crate) async fn eventually(holds: impl AsyncFn() -> bool) {

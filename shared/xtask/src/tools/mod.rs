@@ -7,10 +7,10 @@ mod node;
 mod rustup;
 mod servers;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 pub(crate) use self::servers::python;
-use crate::workspace::Workspace;
+use crate::{process, workspace::Workspace};
 
 pub(crate) const WASM_TARGET: &str = "wasm32-unknown-unknown";
 
@@ -22,7 +22,7 @@ pub(crate) fn for_building(workspace: &mut Workspace) -> Result<()> {
 pub(crate) fn for_tests(workspace: &mut Workspace) -> Result<()> {
     for_building(workspace)?;
     rustup::ensure_linters(workspace)?;
-    node::ensure_packages(workspace)?;
+    node::ensure_packages(workspace, "end2end")?;
     servers::ensure(workspace)?;
     node::ensure_chromium(workspace)
 }
@@ -30,4 +30,12 @@ pub(crate) fn for_tests(workspace: &mut Workspace) -> Result<()> {
 /// What `cargo leptos watch` needs.
 pub(crate) fn for_watching(workspace: &Workspace) -> Result<()> {
     cargo_leptos::ensure(workspace)
+}
+
+/// The load generator, and the systems that Inlay is compared with.
+pub(crate) fn for_measuring(workspace: &Workspace) -> Result<()> {
+    if !process::is_on_path("wrk") {
+        apt::install(&["wrk"]).context("install `wrk`, which makes the load")?;
+    }
+    node::ensure_packages(workspace, "end2end/bench/peers")
 }

@@ -1,4 +1,4 @@
-//! The packages in `end2end/package.json`, and a browser for Playwright.
+//! npm's packages, and a browser for Playwright.
 
 use std::{env, fs, path::Path};
 
@@ -14,23 +14,26 @@ use crate::{
 /// The names that `end2end/playwright.config.ts` looks for.
 const CHROMIUM_NAMES: [&str; 3] = ["chromium", "chromium-browser", "google-chrome"];
 
-pub(super) fn ensure_packages(workspace: &Workspace) -> Result<()> {
+/// `folder` is relative to the root.
+pub(super) fn ensure_packages(workspace: &Workspace, folder: &str) -> Result<()> {
     ensure!(
         process::is_on_path("npm"),
         "npm was not found: install Node 20 or newer"
     );
 
-    let lock = fs::read(workspace.end2end().join("package-lock.json"))
-        .context("cannot read end2end/package-lock.json")?;
-    let installed_lock = workspace
-        .end2end()
-        .join("node_modules/.installed-lock.json");
+    let project = workspace.root.join(folder);
+    let lock = fs::read(project.join("package-lock.json"))
+        .with_context(|| format!("cannot read {folder}/package-lock.json"))?;
+    let installed_lock = project.join("node_modules/.installed-lock.json");
     if fs::read(&installed_lock).is_ok_and(|installed| installed == lock) {
         return Ok(());
     }
-    announce("Installing the packages in end2end/package.json with npm");
+    announce(&format!(
+        "Installing the packages in {folder}/package.json with npm"
+    ));
     workspace
-        .node_tool("npm")
+        .command("npm")
+        .current_dir(project)
         .args([
             "ci",
             "--include=dev",

@@ -1,0 +1,11 @@
+import { defineConfig } from "@playwright/test";
+import tests from "../playwright.config.ts";
+
+// Playwright's runner gives these the tests' servers and browser. `cargo xtask` starts it.
+export default defineConfig(tests, {
+  testDir: ".",
+  testMatch: "*.run.ts",
+  outputDir: "../test-results",
+  workers: 1,
+  timeout: 0,
+});

@@ -1,0 +1,55 @@
+// The bytes that the benchmark's page may cost. Unlike its times, they do not vary.
+
+import { expect } from "@playwright/test";
+import {
+  downloads,
+  firstVisit,
+  furtherRemote,
+  returningVisit,
+  startReference,
+  total,
+} from "./downloads.ts";
+import { allMounted, dropProblems, scratch, test } from "./harness.ts";
+import { project, smallRemote } from "./javascript.ts";
+import { inlay } from "./releases.ts";
+
+test.afterEach(({ problems }) => dropProblems(problems, /status of 404/));
+
+test("a first visit, a further remote and a returning visitor", async ({ page, started }) => {
+  const shell = await started(startReference());
+  const first = await firstVisit(page, shell.url);
+  expect(total(first)).toBeLessThanOrEqual(133_000);
+  const loader = Object.entries(first).filter(([url]) => !url.includes("/assets/"));
+  expect(loader).toHaveLength(1);
+  expect(loader[0][1]).toBeLessThanOrEqual(8_000);
+
+  expect(await furtherRemote(page, shell)).toBeLessThanOrEqual(25_000);
+  expect(await returningVisit(page, shell)).toBeLessThanOrEqual(12_000);
+  await page.goto(shell.url);
+  await allMounted(page);
+  expect(await downloads(page)).toEqual({});
+});
+
+test("a browser without dictionaries gets brotli, and no dictionary", async ({ page, started }) => {
+  await page.addInitScript(() => {
+    const supports = DOMTokenList.prototype.supports;
+    DOMTokenList.prototype.supports = function (token) {
+      return token !== "compression-dictionary" && supports.call(this, token);
+    };
+  });
+  const sizes = await firstVisit(page, (await started(startReference())).url);
+  // The loader, and each remote's glue and bundle.
+  expect(Object.keys(sizes)).toHaveLength(7);
+  expect(total(sizes)).toBeLessThanOrEqual(180_000);
+});
+
+test("a release over its team's budget is not published", async () => {
+  const publish = (budget_kb: number) =>
+    inlay(scratch(), "publish", project(smallRemote("note", '"text"', { budget_kb })));
+  const refused = await publish(1);
+  expect([refused.code, refused.json.error]).toEqual([
+    1,
+    expect.stringMatching(/`note` is [\d.]+ kB to download, over its budget of 1 kB/),
+  ]);
+  expect((await publish(5)).code).toBe(0);
+});

@@ -1,0 +1,162 @@
+// The shell as a process: how it is deployed, what it logs, and how it stops.
+
+import { execFileSync, spawn } from "node:child_process";
+import { cpSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "@playwright/test";
+import {
+  allMounted,
+  binary,
+  cacheIn,
+  copyOf,
+  fixture,
+  randomKey,
+  root,
+  scratch,
+  serviceAt,
+  serving,
+  startHost,
+  startService,
+  test,
+} from "./harness.ts";
+import { Built, inlay, registryOf } from "./releases.ts";
+import { startHttp } from "./servers.ts";
+
+const TRACE = "4bf92f3577b34da6a3ce929d0e0e4736";
+
+/** Calls one of the courier's server functions. */
+async function call(shell: string, endpoint: string, form: Record<string, string>) {
+  const { releases } = await (await fetch(`${shell}/_inlay/remotes/courier`)).json();
+  const headers = { traceparent: `00-${TRACE}-00f067aa0ba902b7-01` };
+  return fetch(`${shell}${releases[0].calls}/api/${endpoint}`, {
+    method: "POST",
+    headers,
+    body: new URLSearchParams(form),
+  });
+}
+
+test("SIGTERM ends readiness, lets an open request finish, and then the process", async ({
+  started,
+}) => {
+  let answer: (() => void) | undefined;
+  const upstream = await started(
+    startHttp((_, response) => {
+      answer = () => response.end("at last");
+    }),
+  );
+  const registry = await registryOf("fixtures", ["courier"]);
+  const env = { INLAY_REMOTES__COURIER__UPSTREAMS__SLOW: upstream.url };
+  const shell = await started(startHost({ registry, env }));
+  const status = (url: string, probe: string) =>
+    fetch(`${url}/_inlay/${probe}`).then(
+      (it) => it.status,
+      () => "closed",
+    );
+  const open = call(shell.url, "fetch", { upstream: "slow", path: "/" });
+  await expect.poll(() => answer).toBeDefined();
+
+  const exited = shell.stop("SIGTERM");
+  await expect.poll(() => status(shell.url, "health")).toBe("closed");
+  answer?.();
+  expect(await (await open).json()).toEqual([200, "at last"]);
+  expect(await exited).toBe(0);
+
+  const patient = await startHost({ registry, env: { INLAY_STOP_DELAY_MS: "3600000" } });
+  try {
+    expect(await status(patient.url, "ready")).toBe(200);
+    patient.stop("SIGTERM");
+    await expect.poll(() => status(patient.url, "ready")).toBe(503);
+    expect([
+      await status(patient.url, "health"),
+      await status(patient.url, "remotes/courier"),
+    ]).toEqual([200, 200]);
+  } finally {
+    await patient.stop("SIGKILL");
+  }
+});
+
+for (const renderer of ["sandbox", "service"]) {
+  test(`the caller's trace is in the JSON log, and reaches upstreams from a ${renderer}`, async ({
+    started,
+  }) => {
+    const upstream = await started(
+      startHttp(({ headers }, response) => response.end(headers.traceparent)),
+    );
+    const service =
+      renderer === "service" ? await started(startService(fixture("courier"))) : undefined;
+    const shell = await started(
+      startHost({
+        registry: await registryOf(service ? "services" : "fixtures", ["courier"]),
+        env: {
+          INLAY_LOG_FORMAT: "json",
+          INLAY_REMOTES__COURIER__UPSTREAMS__ECHO: upstream.url,
+          ...(service && serviceAt(service.url)),
+        },
+      }),
+    );
+    const [, passed] = await (
+      await call(shell.url, "fetch", { upstream: "echo", path: "/" })
+    ).json();
+    expect(passed).toMatch(new RegExp(`^00-${TRACE}-(?!00f067aa0ba902b7)[0-9a-f]{16}-01$`));
+
+    await call(shell.url, "send", { text: "panic" });
+    const lines = () =>
+      shell
+        .log()
+        .split("\n")
+        .slice(0, -1)
+        .map((line) => JSON.parse(line));
+    await expect.poll(lines).toContainEqual(
+      expect.objectContaining({
+        level: "ERROR",
+        remote: "courier",
+        version: "0.1.0",
+        span: expect.objectContaining({ trace_id: TRACE }),
+      }),
+    );
+  });
+}
+
+test("an exported shell runs away from the checkout, with nothing on its PATH", async ({
+  page,
+  started,
+}) => {
+  const [source, out, moved] = [scratch(), join(scratch(), "made"), join(scratch(), "dépôt 1")];
+  for (const part of ["style", "shell/inlay.toml"])
+    cpSync(join(root, part), join(source, part), { recursive: true });
+  const secret = randomKey();
+  execFileSync(binary("shell"), ["export", out], {
+    cwd: join(source, "shell"),
+    env: { INLAY_SECRET: secret },
+  });
+  rmSync(source, { recursive: true });
+  renameSync(out, moved);
+  expect(readdirSync(moved).sort()).toEqual(["inlay.toml", "shell", "site"]);
+  expect(readFileSync(join(moved, "inlay.toml"), "utf8")).not.toMatch(
+    new RegExp(`${secret}|${source}|\\.\\.`),
+  );
+
+  const env = {
+    PATH: "",
+    INLAY_SECRET: secret,
+    INLAY_REGISTRY: copyOf("shop"),
+    INLAY_CACHE: cacheIn(scratch()),
+    LEPTOS_SITE_ADDR: "127.0.0.1:0",
+  };
+  const shell = await started(serving(spawn("./shell", { cwd: moved, env })));
+  await page.goto(shell.url);
+  await allMounted(page);
+  await page.getByRole("button", { name: "Add to cart" }).first().click();
+  await expect(page.getByRole("link", { name: /^Cart/ })).toContainText("1");
+  const accent = await page.evaluate(() =>
+    getComputedStyle(document.body).getPropertyValue("--inlay-color-accent"),
+  );
+  expect(accent).not.toBe("");
+});
+
+test("a module over the limit is not published", async () => {
+  const release = new Built("fixtures", "probe");
+  release.manifest.files.server = release.add(Buffer.alloc((32 << 20) + 1), "wasm");
+  const { code, json } = await inlay(scratch(), "publish", release.path);
+  expect([code, json.error]).toEqual([1, expect.stringContaining("limit of 32 MiB")]);
+});

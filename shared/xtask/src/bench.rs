@@ -1,0 +1,65 @@
+//! `cargo xtask bench` and `soak`. `end2end/bench` does the measuring; this builds what it runs.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::{
+    build::{self, Fixtures},
+    demo::check_free,
+    process::Run,
+    steps::announce,
+    tools,
+    workspace::Workspace,
+};
+
+/// Runs `end2end/bench/NAME.run.ts`.
+pub(crate) fn run(name: &str) -> Result<()> {
+    let mut workspace = Workspace::find()?;
+    tools::for_tests(&mut workspace)?;
+    tools::for_measuring(&workspace)?;
+    let optimised = build_servers(&workspace)?;
+
+    announce("Publishing the remotes");
+    let fixtures = Fixtures::prepare(&workspace)?;
+    let out = fixtures.folder.join("bench-pkg");
+    build::bundle(&workspace, "end2end/bench/plain", &out)?;
+
+    announce("Measuring: leave the machine idle");
+    workspace
+        .npm_script("measure")
+        .args(["--", &format!("{name}.run.ts")])
+        .envs(fixtures.variables())
+        .env("INLAY_OPTIMISED", optimised)
+        .env("INLAY_RESULTS", workspace.target.join(name))
+        .run()
+}
+
+/// Serves the reference page, for a profiler or another load generator.
+pub(crate) fn serve(addr: &str) -> Result<()> {
+    check_free(addr)?;
+    let mut workspace = Workspace::find()?;
+    tools::for_building(&mut workspace)?;
+    let optimised = build_servers(&workspace)?;
+
+    announce("Publishing the remotes");
+    let registry = workspace.target.join("bench-registry");
+    build::empty(&registry)?;
+    build::stock_bench(&workspace, &registry)?;
+    workspace
+        .command(optimised.join("bench-shell"))
+        .args(["--addr", addr, "--registry"])
+        .arg(registry)
+        .take_over()
+}
+
+/// Returns the folder that they are in.
+fn build_servers(workspace: &Workspace) -> Result<PathBuf> {
+    announce("Building the command, and the servers with `--release`");
+    build::natives(workspace, &[])?;
+    workspace
+        .cargo("build")
+        .args(["--release", "-p", "bench-shell", "-p", "bench-plain"])
+        .run()?;
+    Ok(workspace.target.join("release"))
+}
