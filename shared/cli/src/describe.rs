@@ -14,7 +14,7 @@ use crate::interpreter::Guest;
 const UNREADABLE: &str = "cannot read the remote's description";
 
 pub(crate) fn describe(server: &[u8], browser: &[u8]) -> Result<Description> {
-    match parse(Guest::start(server)?.ask(&Input::Describe)?)? {
+    match parse(Guest::start(server)?.ask(Input::Describe)?)? {
         Output::Described(description) => narrow(*description, browser),
         Output::Refused(reason) => bail!("the remote refused to describe itself: {reason}"),
         _ => bail!("{UNREADABLE}: it sent something else"),

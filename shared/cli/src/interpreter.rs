@@ -1,7 +1,7 @@
 //! Runs a server module at build time. An interpreter spares teams wasmtime's build.
 
 use anyhow::{Context, Result, anyhow, ensure};
-use leptos_inlay_protocol::guest::{self, Input};
+use leptos_inlay_protocol::guest::{self, Input, Message};
 use wasmi::{
     Caller, Config, Engine, Extern, ExternType, Linker, Memory, Module, Store, TrapCode, TypedFunc,
 };
@@ -45,8 +45,8 @@ impl Guest {
     }
 
     /// The JSON of its output.
-    pub(crate) fn ask(&mut self, input: &Input) -> Result<&[u8]> {
-        let input = serde_json::to_vec(input)?;
+    pub(crate) fn ask(&mut self, input: Input) -> Result<&[u8]> {
+        let input = input.encode();
         let address = self.reserve(input.len().try_into()?)?;
         self.memory
             .write(&mut self.store, address as usize, &input)?;

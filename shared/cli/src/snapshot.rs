@@ -21,7 +21,7 @@ pub(crate) fn take(wasm: &[u8]) -> Result<Vec<u8>> {
     let mut guest = Guest::start(wasm)?;
     guest.reserve(HEAP_BYTES)?;
     // An answer that no one waits for does nothing else.
-    guest.ask(&Input::Answer(0, Answer::Slept))?;
+    guest.ask(Input::Answer(0, Answer::Slept))?;
     let image = guest.memory();
 
     let mut module: Module = ModuleConfig::new()

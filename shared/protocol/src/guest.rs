@@ -1,10 +1,13 @@
 //! How a host drives a release's server module.
 //!
-//! The host asks [`ALLOC`] for a buffer, writes an [`Input`] there as JSON, and calls [`POLL`].
+//! The host asks [`ALLOC`] for a buffer, writes an [`Input`] there, and calls [`POLL`].
 //! The guest runs until it is done or waits, and returns the place of its [`Output`]. While it
 //! waits it holds no thread: the host performs its [`HostCall`]s and polls again with each answer.
+//!
+//! Each [`Message`] is JSON. A render's props and its HTML follow that as they are, after a NUL, since
+//! escaping and scanning them would cost a tenth of a page's time.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{Description, call, render};
 
@@ -25,6 +28,53 @@ pub const RANDOM: &str = "random";
 pub fn output_range(packed: u64) -> std::ops::Range<usize> {
     let start = (packed >> 32) as usize;
     start..start.saturating_add(packed as u32 as usize)
+}
+
+/// An [`Input`] or an [`Output`], as it lies in the guest's memory.
+pub trait Message: Serialize + DeserializeOwned {
+    /// The text that travels outside the JSON.
+    fn bulk(&mut self) -> Option<&mut String>;
+
+    /// Writes it.
+    fn encode(mut self) -> Vec<u8> {
+        let bulk = self.bulk().map(std::mem::take).unwrap_or_default();
+        let mut bytes = Vec::with_capacity(512 + bulk.len());
+        serde_json::to_writer(&mut bytes, &self).expect("a message has only text keys");
+        if !bulk.is_empty() {
+            bytes.push(0);
+            bytes.extend_from_slice(bulk.as_bytes());
+        }
+        bytes
+    }
+
+    /// Reads it.
+    fn decode(bytes: &[u8]) -> serde_json::Result<Self> {
+        let text = str::from_utf8(bytes).map_err(serde::de::Error::custom)?;
+        let (json, bulk) = text.split_once('\0').unwrap_or((text, ""));
+        let mut message: Self = serde_json::from_str(json)?;
+        if let Some(field) = message.bulk() {
+            field.push_str(bulk);
+        }
+        Ok(message)
+    }
+}
+
+impl Message for Input {
+    fn bulk(&mut self) -> Option<&mut String> {
+        match self {
+            Self::Render(request) => Some(&mut request.props),
+            _ => None,
+        }
+    }
+}
+
+impl Message for Output {
+    fn bulk(&mut self) -> Option<&mut String> {
+        match self {
+            Self::Rendered(reply) => Some(&mut reply.html),
+            _ => None,
+        }
+    }
 }
 
 /// What the host says.

@@ -21,8 +21,8 @@ pub struct SliceValue {
 /// What a remote is rendered with.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Request {
-    /// The props.
-    pub props: Json,
+    /// The props as JSON text, which the remote checks.
+    pub props: String,
     /// The slices that the remote uses.
     pub store: Snapshot,
     /// Who asks, and what the operator has set.
@@ -33,7 +33,7 @@ pub struct Request {
 
 impl Request {
     /// A stranger's request, on a site with nothing set.
-    pub fn new(props: Json, store: Snapshot) -> Self {
+    pub fn new(props: String, store: Snapshot) -> Self {
         Self {
             props,
             store,

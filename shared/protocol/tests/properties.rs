@@ -2,7 +2,9 @@
 
 use leptos_inlay_protocol::{
     Blob, File, Name,
+    guest::{Message, Output},
     markup::{Text, is_language_tag, placeholders},
+    render::Reply,
 };
 use proptest::{prelude::*, test_runner::RngSeed};
 
@@ -11,6 +13,17 @@ const MARKUP: &str =
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn any_text_comes_back_from_a_guest(html in "(?s)(\0|.){0,8}", title in "(?s)(\0|.){0,8}", noise: Vec<u8>) {
+        let mut reply = Reply { html: html.clone(), ..Reply::default() };
+        reply.head.title = Some(title.clone());
+        let Ok(Output::Rendered(read)) = Output::decode(&Output::Rendered(reply).encode()) else {
+            panic!("it is not a render");
+        };
+        prop_assert_eq!((read.html, read.head.title), (html, Some(title)));
+        prop_assert!(Output::decode(&noise).is_err());
+    }
 
     #[test]
     fn placeholders_are_whole_and_apart(html in MARKUP) {

@@ -45,7 +45,10 @@ impl Scene {
     pub(crate) fn new(bench: &Bench, address: &Address) -> Self {
         let mut scene = Self {
             story: None,
-            request: Request::new(bench.description.contract.example.clone(), BTreeMap::new()),
+            request: Request::new(
+                bench.description.contract.example.to_string(),
+                BTreeMap::new(),
+            ),
             theme: None,
             language: String::new(),
             width: None,
@@ -92,7 +95,9 @@ impl Scene {
 
     /// Whether they fit the contract is for the remote to say, as it would in a shell.
     fn set_props(&mut self, _: &Bench, json: &str) -> Result<(), String> {
-        self.request.props = RawValue::from_string(json.to_owned()).map_err(not_json)?;
+        self.request.props = RawValue::from_string(json.to_owned())
+            .map_err(not_json)?
+            .to_string();
         Ok(())
     }
 

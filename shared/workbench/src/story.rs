@@ -3,7 +3,6 @@ use leptos_inlay_protocol::{
     SliceDeclaration,
     render::{Request, SliceValue},
 };
-use serde_json::value::to_raw_value;
 
 /// A named state of a remote: its props, and the store's values.
 #[must_use]
@@ -40,7 +39,7 @@ impl<C: Contract> Story<C> {
     /// The story's name, and what it renders with.
     pub(crate) fn into_request(self) -> Result<(String, Request), String> {
         let store: Result<_, _> = self.slices.into_iter().collect();
-        match (to_raw_value(&self.props), store) {
+        match (serde_json::to_string(&self.props), store) {
             (Ok(props), Ok(store)) => Ok((self.name, Request::new(props, store))),
             (Err(cause), _) | (_, Err(cause)) => Err(format!(
                 "the story {:?} has a value that JSON cannot hold: {cause}",

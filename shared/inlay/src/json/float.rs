@@ -7,16 +7,24 @@ mod platform {
     #[wasm_bindgen]
     extern "C" {
         #[wasm_bindgen(js_name = String)]
-        pub(super) fn print(number: f64) -> String;
+        fn print(number: f64) -> String;
         #[wasm_bindgen(js_name = Number)]
         pub(super) fn parse(text: &str) -> f64;
+    }
+
+    pub(super) fn write(number: f64, out: &mut String) {
+        let digits = print(number);
+        out.push_str(&digits);
+        if digits.bytes().all(|b| b.is_ascii_digit()) {
+            out.push_str(".0");
+        }
     }
 }
 
 #[cfg(not(all(target_arch = "wasm32", not(feature = "ssr"))))]
 mod platform {
-    pub(super) fn print(number: f64) -> String {
-        format!("{number:?}")
+    pub(super) fn write(number: f64, out: &mut String) {
+        out.push_str(zmij::Buffer::new().format_finite(number));
     }
 
     pub(super) fn parse(text: &str) -> f64 {
@@ -26,14 +34,10 @@ mod platform {
 
 /// Writes a finite number so that it reads back the same, and as a float.
 pub(super) fn write(number: f64, out: &mut String) {
-    let digits = platform::print(number.abs());
     if number.is_sign_negative() {
         out.push('-');
     }
-    out.push_str(&digits);
-    if digits.bytes().all(|b| b.is_ascii_digit()) {
-        out.push_str(".0");
-    }
+    platform::write(number.abs(), out);
 }
 
 /// Reads a JSON number, unless it is too large.

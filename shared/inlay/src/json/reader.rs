@@ -211,9 +211,8 @@ impl<'a> Reader<'a> {
 
     fn run(&mut self, belongs: impl Fn(u8) -> bool) -> &'a str {
         let start = self.at;
-        while self.byte().is_some_and(&belongs) {
-            self.at += 1;
-        }
+        let rest = self.text.as_bytes().get(start..).unwrap_or_default();
+        self.at += rest.iter().take_while(|byte| belongs(**byte)).count();
         self.since(start)
     }
 

@@ -22,7 +22,14 @@ impl Writer {
     fn string(&mut self, text: &str) {
         const HEX: &[u8; 16] = b"0123456789abcdef";
         self.0.push('"');
-        for c in text.chars() {
+        let plain = text
+            .bytes()
+            .position(|b| b < b' ' || b == b'"' || b == b'\\');
+        let (plain, rest) = plain
+            .and_then(|at| text.split_at_checked(at))
+            .unwrap_or((text, ""));
+        self.0.push_str(plain);
+        for c in rest.chars() {
             match c {
                 '"' | '\\' => self.0.extend(['\\', c]),
                 '\0'..' ' => {

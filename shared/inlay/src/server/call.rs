@@ -89,7 +89,7 @@ pub(super) async fn call(remote: &'static str, call: Call) -> Result<Called, Str
 pub(super) fn address_forms(html: String, calls: &str) -> String {
     // Text cannot look like this, since its `<` is escaped.
     const START: &str = "<form action=\"";
-    if !html.contains(START) {
+    if axum::server_fn_paths().next().is_none() || !html.contains(START) {
         return html;
     }
     axum::server_fn_paths().fold(html, |html, (path, _)| {

@@ -14,7 +14,7 @@ use futures::{
 use leptos::IntoView;
 use leptos_inlay_protocol::{
     call::{Request, Response},
-    guest::{Answer, HostCall, Input, Output},
+    guest::{Answer, HostCall, Input, Message, Output},
 };
 
 use super::render::answer;
@@ -93,7 +93,7 @@ pub fn alloc(length: u32) -> u32 {
 pub fn poll<P: RemoteProps, V: IntoView + 'static>(component: fn(P) -> V) -> u64 {
     let spawner = POOL.with_borrow(LocalPool::spawner);
     let finish = |output| GUEST.with_borrow_mut(|guest| guest.done = Some(output));
-    match GUEST.with_borrow(|guest| serde_json::from_slice(&guest.buffer)) {
+    match GUEST.with_borrow(|guest| Input::decode(&guest.buffer)) {
         Ok(Input::Answer(id, answer)) => {
             let waiting = GUEST.with_borrow_mut(|guest| guest.waiting.get_mut(id as usize)?.take());
             if let Some(sender) = waiting {
@@ -114,7 +114,7 @@ pub fn poll<P: RemoteProps, V: IntoView + 'static>(component: fn(P) -> V) -> u64
             .done
             .take()
             .unwrap_or_else(|| Output::Pending(std::mem::take(&mut guest.calls)));
-        guest.buffer = serde_json::to_vec(&output).expect("an output has only text keys");
+        guest.buffer = output.encode();
         (guest.buffer.as_ptr() as u64) << 32 | guest.buffer.len() as u64
     })
 }

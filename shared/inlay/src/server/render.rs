@@ -37,7 +37,7 @@ pub(super) async fn render<P: RemoteProps, V: IntoView + 'static>(
     component: fn(P) -> V,
     request: Request,
 ) -> Result<Reply, JsonError> {
-    let props: P::Contract = json::from_str(request.props.get())?;
+    let props: P::Contract = json::from_str(&request.props)?;
     let (calls, failed_form) = (request.context.calls.clone(), request.failed_form);
     let page = Page::of_remote(P::Contract::NAME, request.store, request.context);
     let context = Arc::new(SsrSharedContext::new());

@@ -22,7 +22,6 @@ use leptos_inlay_protocol::{
     render::{Context, Reply, Request, SliceValue, Snapshot},
 };
 use serde::Serialize;
-use serde_json::value::RawValue;
 
 use crate::{Contract, Prefs, Slice, contract::RemoteProps, json};
 
@@ -55,7 +54,7 @@ impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
     pub fn slice<S: Slice>(mut self, value: S) -> Self {
         let slice: SliceDeclaration =
             serde_json::from_str(S::DECLARATION).expect("the derive wrote it");
-        let value = serde_json::from_str(written(&value).get()).expect("a slice is an object");
+        let value = serde_json::from_str(&written(&value)).expect("a slice is an object");
         self.store.insert(
             slice.key(Some(P::Contract::NAME)),
             SliceValue {
@@ -105,9 +104,8 @@ impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
     }
 }
 
-fn written(value: &impl Serialize) -> Box<RawValue> {
-    let text = json::to_string(value).unwrap_or_else(|cause| panic!("{cause}"));
-    RawValue::from_string(text).expect("the codec writes JSON")
+fn written(value: &impl Serialize) -> String {
+    json::to_string(value).unwrap_or_else(|cause| panic!("{cause}"))
 }
 
 /// What a remote rendered.

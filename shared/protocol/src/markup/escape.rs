@@ -25,18 +25,29 @@ fn escape<const N: usize>(
     special: &[u8; N],
     f: &mut fmt::Formatter<'_>,
 ) -> fmt::Result {
-    while let Some(at) = text.bytes().position(|b| special.contains(&b)) {
+    while let Some(at) = find(text.as_bytes(), special) {
         write!(f, "{}&#{};", &text[..at], text.as_bytes()[at])?;
         text = &text[at + 1..];
     }
     f.write_str(text)
 }
 
+/// Most text has nothing to escape. With no early exit inside a block, the compiler tests it as a vector.
+fn find<const N: usize>(bytes: &[u8], special: &[u8; N]) -> Option<usize> {
+    let is_special = |byte: &u8| special.iter().fold(false, |is, it| is | (it == byte));
+    let is_plain = |block: &&[u8; 32]| !block.iter().fold(false, |has, it| has | is_special(it));
+    let start = 32 * bytes.as_chunks().0.iter().take_while(is_plain).count();
+    Some(start + bytes[start..].iter().position(is_special)?)
+}
+
 /// JSON that cannot end the `<script>` that holds it.
 pub(super) fn json(value: &impl Serialize) -> String {
-    serde_json::to_string(value)
-        .expect("markup has only text keys")
-        .replace('<', "\\u003c")
+    let json = serde_json::to_string(value).expect("markup has only text keys");
+    if json.contains('<') {
+        json.replace('<', "\\u003c")
+    } else {
+        json
+    }
 }
 
 #[cfg(test)]
@@ -49,7 +60,7 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
 
         #[test]
-        fn text_stays_text(text in "(</script>|<!--|&#39;|['\"&<>\\\\\r\n]|.){0,12}") {
+        fn text_stays_text(text in "(</script>|<!--|&#39;|['\"&<>\\\\\r\n]|.|a{30}){0,12}") {
             let escaped = Text(&text).to_string();
             prop_assert_eq!(SingleQuoted(&text).to_string(), escaped.replace("&#34;", "\""));
             prop_assert!(!escaped.contains(['<', '>', '\'', '"', '\r']));

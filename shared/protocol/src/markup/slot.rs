@@ -1,8 +1,10 @@
 use std::{
-    fmt::{self, Display},
+    fmt::{self, Display, Write},
     ops::Range,
+    sync::LazyLock,
 };
 
+use memchr::memmem::Finder;
 use serde::Serialize;
 
 use super::{
@@ -12,6 +14,7 @@ use super::{
 use crate::render::{Hydration, Role, Slot};
 
 const START: &str = "<inlay-remote data-slot=\"";
+static FINDER: LazyLock<Finder> = LazyLock::new(|| Finder::new(START));
 const END: &str = "></inlay-remote>";
 
 /// Where a host's HTML waits for a remote.
@@ -27,7 +30,7 @@ pub struct Placeholder<'a> {
 
 /// Finds the placeholders in a host's HTML. Escaped text cannot look like one.
 pub fn placeholders(html: &str) -> impl Iterator<Item = Placeholder<'_>> {
-    html.match_indices(START).filter_map(|(start, _)| {
+    FINDER.find_iter(html.as_bytes()).filter_map(|start| {
         let rest = &html[start + START.len()..];
         // The first `<` is that of the end tag, so no two placeholders overlap.
         let inside = rest[..rest.find('<')?].strip_suffix('>')?;
@@ -92,6 +95,18 @@ struct Data<'a> {
 }
 
 impl SlotMarkup<'_> {
+    /// What `to_string` gives, without growing the text step by step.
+    pub fn to_html(&self) -> String {
+        let content = match self.content {
+            Content::Rendered { html, .. } => html.len(),
+            _ => 0,
+        };
+        let props = self.slot.props.as_ref().map_or(0, String::len);
+        let mut html = String::with_capacity(512 + content + props);
+        let _ = write!(html, "{self}");
+        html
+    }
+
     fn start_tag(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let slot = self.slot;
         let state = match self.content {

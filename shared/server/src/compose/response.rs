@@ -105,9 +105,11 @@ pub(super) async fn finish(
         development.map(|it| it.tags(&composer.shell.settings, &composer.view.site, nonce));
     let inspector = inspector.unwrap_or_default();
     // A script waits for the sheets before it, so the downloads are started ahead of them.
-    let first = format!(
-        "{start}{theme}{preloads}<link rel=stylesheet href='{sheet}'>{tags}{loader}{inspector}{rest}"
-    );
+    let sheet = format!("<link rel=stylesheet href='{sheet}'>");
+    let first = [
+        start, &theme, &preloads, &sheet, &tags, &loader, &inspector, rest,
+    ]
+    .concat();
     Response::from_parts(
         parts,
         Body::from_stream(stream::iter([Ok(first)]).chain(remainder(composer, chunks))),

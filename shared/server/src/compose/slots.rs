@@ -7,7 +7,7 @@ use std::{
         Arc, Mutex, MutexGuard, PoisonError,
         atomic::{AtomicUsize, Ordering::Relaxed},
     },
-    time::Instant,
+    time::{Duration, Instant},
 };
 
 use futures::{FutureExt, future::BoxFuture};
@@ -18,7 +18,6 @@ use leptos_inlay_protocol::{
     render::{Head, Reply, Request, Role, Slot, Snapshot},
 };
 use leptos_inlay_registry::Choices;
-use serde_json::value::RawValue;
 use tokio::task::JoinSet;
 use tracing::{Instrument, Span};
 
@@ -32,6 +31,8 @@ use crate::{
 const MAX_DEPTH: usize = 8;
 const MAX_SLOTS: usize = 1000;
 const HTML: Limit = Limit::new("the HTML of a page's remotes", 64);
+/// How long a page renders slots on its own thread, before it gives each of the rest a task.
+const IN_PLACE: Duration = Duration::from_millis(1);
 /// Proxies have little room for headers, so the slots beyond this are left out of `Server-Timing`.
 const MAX_TIMING_BYTES: usize = 1024;
 
@@ -130,32 +131,43 @@ impl Composer {
         self.gathered.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Fills every placeholder in `html`, all at once, each in a task of its own.
+    /// Fills every placeholder in `html`, with none waiting for another.
     pub(super) async fn fill(
         self: &Arc<Self>,
         html: String,
         mut take: impl FnMut(usize) -> Option<Slot>,
         place: Place,
     ) -> Filled {
-        let tasks: Vec<_> = markup::placeholders(&html)
+        let started = Instant::now();
+        let slots: Vec<_> = markup::placeholders(&html)
             .filter_map(|found| {
-                let slot = self.clone().slot(
-                    take(found.index)?,
-                    found.attributes.to_owned(),
-                    place.clone(),
-                );
-                Some((found.range, tokio::spawn(slot)))
+                let (slot, attributes) = (take(found.index)?, found.attributes.to_owned());
+                let mut slot = self.clone().slot(slot, attributes, place.clone());
+                // Most are done at once, and in less time than it takes to hand them to another thread.
+                let done = (started.elapsed() < IN_PLACE).then(|| (&mut slot).now_or_never());
+                Some((
+                    found.range,
+                    done.flatten().ok_or_else(|| tokio::spawn(slot)),
+                ))
             })
             .collect();
-        if tasks.is_empty() {
+        if slots.is_empty() {
             return Filled {
                 html,
                 ..Filled::default()
             };
         }
         let (mut filled, mut copied) = (Filled::default(), 0);
-        for (range, task) in tasks {
-            let slot = task.await.unwrap_or_default();
+        let known = slots
+            .iter()
+            .flat_map(|(_, slot)| slot)
+            .map(|it| it.html.len());
+        filled.html.reserve(html.len() + known.sum::<usize>());
+        for (range, slot) in slots {
+            let slot = match slot {
+                Ok(done) => done,
+                Err(task) => task.await.unwrap_or_default(),
+            };
             filled.html.extend([&html[copied..range.start], &slot.html]);
             filled.head = filled.head.or(slot.head);
             filled.failure = filled.failure.or(slot.failure);
@@ -196,7 +208,7 @@ impl Composer {
                     milliseconds,
                 };
                 Filled {
-                    html: markup.to_string(),
+                    html: markup.to_html(),
                     ..Filled::default()
                 }
             };
@@ -330,8 +342,6 @@ impl Composer {
         }
         let props = slot.props.clone().map_err(Failure::WrongProps)?;
         limit::PROPS.check(props.len())?;
-        let props = RawValue::from_string(props)
-            .map_err(|error| Failure::WrongProps(format!("not valid JSON: {error}")))?;
         // The page also gets the slices of the remote's children. The remote gets only its own.
         let own = remote
             .description

@@ -51,3 +51,15 @@ fn open_cache(folder: PathBuf) -> Option<Cache> {
     let warn = |error: &_| tracing::warn!("compiled modules are not kept: {error:#}");
     Cache::new(config).inspect_err(warn).ok()
 }
+
+/// glibc keeps what the compiler has freed, which is more than the rest of a shell uses.
+pub(super) fn release_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    #[allow(unsafe_code, reason = "this is glibc's own function")]
+    {
+        unsafe extern "C" {
+            safe fn malloc_trim(keep: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
+}

@@ -10,7 +10,7 @@ use futures::{StreamExt, stream::FuturesUnordered};
 use leptos_inlay::__private::upstream;
 use leptos_inlay_protocol::{
     Name,
-    guest::{self, Answer, HostCall, Input, Output},
+    guest::{self, Answer, HostCall, Input, Message, Output},
     limit,
     render::Upstream,
 };
@@ -67,7 +67,9 @@ impl Sandbox {
         limit::MODULE.check(wasm.len())?;
         let (engine, _turn) = (self.engine.clone(), self.compiler.lock().await);
         let compiled = tokio::task::spawn_blocking(move || {
-            imports::link(&wasmtime::Module::new(&engine, &wasm)?)
+            let module = wasmtime::Module::new(&engine, &wasm);
+            engine::release_memory();
+            imports::link(&module?)
         });
         Ok(Module {
             name,
@@ -127,7 +129,7 @@ async fn converse(
     let fetches = &Semaphore::new(CALLS_AT_ONCE);
     let (mut calls, mut asked) = (FuturesUnordered::new(), 0);
     loop {
-        let bytes = serde_json::to_vec(&input)?;
+        let bytes = input.encode();
         let address = alloc
             .call_async(&mut *store, bytes.len().try_into()?)
             .await?;
@@ -136,7 +138,7 @@ async fn converse(
         turn.give_up();
         limit::REPLY.check(range.len())?;
         asked += range.len();
-        let output = serde_json::from_slice(memory.data(&*store).get(range).unwrap_or_default())?;
+        let output = Output::decode(memory.data(&*store).get(range).unwrap_or_default())?;
 
         let Output::Pending(new) = output else {
             return Ok(output);

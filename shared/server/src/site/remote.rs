@@ -100,7 +100,10 @@ impl Remote {
 
     /// Renders its example props, for a stranger.
     pub(super) async fn try_out(&self, shell: &Shell) -> Result<(), Failure> {
-        let example = Request::new(self.description.contract.example.clone(), Snapshot::new());
+        let example = Request::new(
+            self.description.contract.example.to_string(),
+            Snapshot::new(),
+        );
         let rendered = self.render(shell, example, &Visitor::nobody(), "").await;
         rendered
             .map(drop)
@@ -115,6 +118,10 @@ impl Remote {
         visitor: &Visitor,
         origin: &str,
     ) -> Result<Option<Reply>, Failure> {
+        if self.renderer.is_none() {
+            let checked = serde_json::from_str::<serde::de::IgnoredAny>(&request.props);
+            checked.map_err(|error| Failure::WrongProps(format!("not valid JSON: {error}")))?;
+        }
         let mut context = self.context(shell, visitor);
         context.base.insert_str(0, origin);
         context.calls.insert_str(0, origin);

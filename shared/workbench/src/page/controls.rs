@@ -1,7 +1,7 @@
 //! The fields that edit the props and the store.
 
 use leptos::prelude::*;
-use leptos_inlay_protocol::{Json, SliceSpec};
+use leptos_inlay_protocol::SliceSpec;
 use serde_json::Value;
 
 use super::{escaped, panels::panel};
@@ -14,7 +14,10 @@ use crate::{
 pub(super) fn props(bench: &Bench, scene: &Scene) -> AnyView {
     let contract = &bench.description.contract;
     let schema = Schema::new(&contract.props.read);
-    let (props, defaults) = (value_of(&scene.request.props), value_of(&contract.example));
+    let (props, defaults) = (
+        value_of(&scene.request.props),
+        value_of(contract.example.get()),
+    );
     let controls = schema.properties().map(|(name, field)| {
         let default = &defaults[name];
         prop(name, field, props.get(name).unwrap_or(default), default)
@@ -97,12 +100,12 @@ pub(super) fn store(bench: &Bench, scene: &Scene) -> AnyView {
 }
 
 fn slice(key: String, spec: &SliceSpec, scene: &Scene) -> AnyView {
-    let mut value = value_of(&spec.default);
+    let mut value = value_of(spec.default.get());
     if let (Some(fields), Some(set)) = (value.as_object_mut(), scene.request.store.get(&key)) {
         fields.extend(
             set.value
                 .iter()
-                .map(|(name, json)| (name.clone(), value_of(json))),
+                .map(|(name, json)| (name.clone(), value_of(json.get()))),
         );
     }
     let id = format!("wb-slice-{key}");
@@ -117,6 +120,6 @@ fn slice(key: String, spec: &SliceSpec, scene: &Scene) -> AnyView {
     .into_any()
 }
 
-fn value_of(json: &Json) -> Value {
-    serde_json::from_str(json.get()).unwrap_or_default()
+fn value_of(json: &str) -> Value {
+    serde_json::from_str(json).unwrap_or_default()
 }

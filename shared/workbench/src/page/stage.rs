@@ -75,7 +75,7 @@ impl Stage {
         let slot = Slot {
             name: bench.name().to_string(),
             version: None,
-            props: Ok(scene.request.props.get().to_owned()),
+            props: Ok(scene.request.props.clone()),
             fallback,
             loading: String::new(),
             load: None,
