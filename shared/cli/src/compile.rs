@@ -46,8 +46,9 @@ impl Half {
         }
     }
 
+    /// Level 3 serves about 5% more pages, but a shell takes half as long again to put it live.
     fn opt_level(self) -> &'static str {
-        if self == Self::Server { "3" } else { "'z'" }
+        if self == Self::Server { "'s'" } else { "'z'" }
     }
 
     fn place(self) -> &'static str {
