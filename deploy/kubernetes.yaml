@@ -3,6 +3,7 @@
 #   INLAY_SIGN_IN__SESSIONS                                               redis://:PASSWORD@redis:6379
 #   INLAY_SIGN_IN__OIDC__CLIENT_SECRET
 #   AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY                              unless the pod has a role
+# For accounts with passwords too, mount their file at /shell/accounts.toml.
 apiVersion: apps/v1
 kind: Deployment
 metadata:

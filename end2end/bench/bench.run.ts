@@ -4,7 +4,14 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { expect } from "@playwright/test";
-import { downloads, firstVisit, furtherRemote, returningVisit, total } from "../tests/downloads.ts";
+import {
+  downloads,
+  firstVisit,
+  furtherRemote,
+  LOADER,
+  returningVisit,
+  total,
+} from "../tests/downloads.ts";
 import {
   allMounted,
   megabytes,
@@ -97,11 +104,10 @@ test("browsers", async ({ browser, started }) => {
   };
   for (const _ of ROUNDS) {
     for (const [name, { url }] of Object.entries(systems)) {
-      results.add(
-        CODE,
-        name,
-        total(await withPage(browser, (page) => firstVisit(page, url))) / 1000,
-      );
+      const sizes = await withPage(browser, (page) => firstVisit(page, url));
+      results.add(CODE, name, total(sizes) / 1000);
+      if (total(sizes, /\/cart\//))
+        results.add("The cart's part of that, KB", name, total(sizes, /\/cart\//) / 1000);
       const { content, click } = await withPage(browser, (page) => slowStart(page, url));
       results.add(CONTENT, name, content);
       results.add(CLICK, name, click);
@@ -111,11 +117,7 @@ test("browsers", async ({ browser, started }) => {
   const add = (of: string, bytes: number): void =>
     results.add("Inlay's other downloads, KB", of, bytes / 1000);
   await withPage(browser, async (page) => {
-    const first = Object.entries(await firstVisit(page, inlay.url));
-    add(
-      "The loader",
-      total(Object.fromEntries(first.filter(([url]) => !url.includes("/assets/")))),
-    );
+    add("The loader", total(await firstVisit(page, inlay.url), LOADER));
     add("A further small remote", await furtherRemote(page, inlay));
     add("Returning after a one-line change", await returningVisit(page, inlay));
   });

@@ -5,6 +5,7 @@ import {
   downloads,
   firstVisit,
   furtherRemote,
+  LOADER,
   returningVisit,
   startReference,
   total,
@@ -19,9 +20,8 @@ test("a first visit, a further remote and a returning visitor", async ({ page, s
   const shell = await started(startReference());
   const first = await firstVisit(page, shell.url);
   expect(total(first)).toBeLessThanOrEqual(133_000);
-  const loader = Object.entries(first).filter(([url]) => !url.includes("/assets/"));
-  expect(loader).toHaveLength(1);
-  expect(loader[0][1]).toBeLessThanOrEqual(8_000);
+  expect(total(first, LOADER)).toBeGreaterThan(0);
+  expect(total(first, LOADER)).toBeLessThanOrEqual(8_000);
 
   expect(await furtherRemote(page, shell)).toBeLessThanOrEqual(25_000);
   expect(await returningVisit(page, shell)).toBeLessThanOrEqual(12_000);

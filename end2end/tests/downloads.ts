@@ -30,8 +30,11 @@ export const downloads = (page: Page): Promise<Record<string, number>> =>
     return sizes;
   });
 
-export const total = (sizes: Record<string, number>): number =>
-  Object.values(sizes).reduce((sum, size) => sum + size, 0);
+export const LOADER = /_inlay\/\w+\.js/;
+
+/** The sum of those whose URLs match. */
+export const total = (sizes: Record<string, number>, urls = /./): number =>
+  Object.entries(sizes).reduce((sum, [url, size]) => sum + (urls.test(url) ? size : 0), 0);
 
 /** Uses each of the three parts, in whichever system they are built. */
 export async function expectAnswers(page: Page): Promise<void> {

@@ -20,7 +20,11 @@ function write(file, text) {
   return `${dist}/in/${file}`;
 }
 
-const shared = { react: { singleton: true }, "react-dom": { singleton: true } };
+// If the remotes offer React too, some orders of arrival leave the page with two, and it stays blank.
+const shared = (name) => {
+  const options = { singleton: true, ...(name !== "host" && { import: false }) };
+  return { react: options, "react-dom": options };
+};
 const experiments = (name) =>
   mode !== "tuned"
     ? {}
@@ -35,7 +39,7 @@ const config = (name, entry, options) => ({
   plugins: [
     new ModuleFederationPlugin({
       name,
-      shared,
+      shared: shared(name),
       dts: false,
       experiments: experiments(name),
       ...options,

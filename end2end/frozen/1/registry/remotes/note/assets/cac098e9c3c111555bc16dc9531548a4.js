@@ -1,0 +1,5 @@
+export let mount;
+export default async () => {
+  const [{ adapt }, remote] = await Promise.all([import("./9b4d04d1452ef3c81727d460fc3e19b5.js"), import("./996966a00fb60dc9acc4df5a13064090.js")]);
+  mount = adapt(remote, "{\"events\":false,\"props\":{\"properties\":{\"text\":{\"type\":\"string\"}},\"type\":\"object\"},\"slices\":[{\"declaration\":{\"persist\":\"cookie\",\"private\":false,\"slice\":\"prefs\",\"version\":1,\"writers\":null},\"default\":{\"language\":\"en\",\"theme\":\"light\"},\"schema\":{\"properties\":{\"language\":{\"type\":\"string\"},\"theme\":{\"enum\":[\"light\",\"dark\"],\"type\":\"string\"}},\"required\":[\"theme\",\"language\"],\"type\":\"object\"}},{\"declaration\":{\"persist\":null,\"private\":false,\"slice\":\"user\",\"version\":1,\"writers\":[]},\"default\":{\"name\":null,\"roles\":[]},\"schema\":{\"properties\":{\"name\":{\"type\":[\"string\",\"null\"]},\"roles\":{\"items\":{\"type\":\"string\"},\"type\":\"array\"}},\"required\":[\"name\",\"roles\"],\"type\":\"object\"}}]}");
+};
