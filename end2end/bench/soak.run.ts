@@ -28,7 +28,7 @@ const agent = new Agent({ keepAlive: true });
 /** What became of one request. The second page has a slot from the service. */
 const visit = (url: string, hasService: boolean): Promise<string> =>
   new Promise((resolve) => {
-    const path = hasService ? "/named/badge,courier" : "/";
+    const path = hasService ? "/named/probe,courier" : "/";
     get(url + path, { agent }, async (response) => {
       const chunks = await response.toArray().catch(() => undefined);
       if (!chunks) return resolve("cut off");
@@ -59,6 +59,7 @@ async function restartable(begin: (port: number) => Promise<Server>) {
 
 test("soak", async ({ started }) => {
   const registry = await registryOf("services", ["courier"], copyOf("bench"));
+  await registryOf("fixtures", ["probe"], registry);
   const service = await started(restartable((port) => startService(fixture("courier"), {}, port)));
   const replica = (INLAY_CACHE = scratch()) =>
     started(

@@ -61,7 +61,9 @@ pub(crate) fn cargo_home() -> Option<PathBuf> {
 
 /// The folders whose names a release must not hold, each with what stands for it. The last that fits counts.
 pub(crate) fn remapped() -> impl Iterator<Item = (PathBuf, &'static str)> {
+    // rustup sets it for `cargo inlay`. Without it the flags must be the same, or all is built again.
     let rustup = env::var_os("RUSTUP_HOME").map(PathBuf::from);
+    let rustup = rustup.or_else(|| Some(env::home_dir()?.join(".rustup")));
     [
         (env::home_dir(), "/build"),
         (rustup, "/rustup"),
