@@ -7,5 +7,5 @@ export default defineConfig(tests, {
   testMatch: "*.run.ts",
   outputDir: "../test-results",
   workers: 1,
-  timeout: 0,
+  timeout: 60 * 60_000,
 });
