@@ -11,6 +11,7 @@ import {
   fixture,
   randomKey,
   root,
+  SERVICE_KEY,
   scratch,
   serviceAt,
   startHost,
@@ -176,7 +177,7 @@ for (const renderer of ["sandbox", "service"]) {
       });
       expect(anonymous.headers.authorization).toBeUndefined();
       expect(await fetched("echo", "/moved")).toBe('[302,"moved"]');
-      expect(await fetched("echo", "/huge")).toContain("limit of 8 MB");
+      expect(await fetched("echo", "/huge")).toContain("limit of 8 MiB");
       expect(await fetched("theirs", "/")).toContain("no upstream `theirs`");
       for (const path of ["/../x", "/%2e%2e/x", "http://127.0.0.1:1/"])
         expect(await fetched("echo", path)).toContain("stays below its URL");

@@ -69,7 +69,7 @@ test("a workbench's answer is bounded, and leads nowhere else", async ({ request
   const answers: [string, RequestListener][] = [
     ["does not answer as a workbench", (_, response) => response.end("<p>hello")],
     ["answers 302", (_, response) => response.writeHead(302, { location: "/elsewhere" }).end()],
-    ["more than the limit of 16 MB", (_, response) => response.end(Buffer.alloc(17 << 20))],
+    ["limit of 16 MiB", (_, response) => response.end(Buffer.alloc(17 << 20))],
     ["passed its deadline", (_, response) => response.write("{")],
   ];
   for (const [cause, listener] of answers) {
