@@ -221,7 +221,9 @@ test("it serves the render protocol", async ({ request }) => {
 
   const store = { "specimen.clicks": { version: 1, value: { count: 5 } } };
   const render = (props: object) =>
-    request.post("/_inlay/service/run", { data: { render: { props, store, context: {} } } });
+    request.post("/_inlay/service/run", {
+      data: { render: { props: JSON.stringify(props), store, context: {} } },
+    });
   expect((await (await render({ text: "asked" })).json()).rendered.html).toMatch(/asked.*5/);
   expect((await (await render({ flag: 1 })).json()).wrong_props).toContain("`flag`");
   const panicked = await render({ mood: "panicky" });
