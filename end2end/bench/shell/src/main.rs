@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use axum::{
     Router,
     extract::{Path, Request},
+    http::StatusCode,
     response::Response,
     routing::get,
 };
@@ -51,5 +52,6 @@ fn main() -> ExitCode {
         .route("/", page(|| reference(50)))
         .route("/items/{count}", get(items))
         .route("/slots/{count}", get(slots))
-        .route("/named/{names}", get(named)))
+        .route("/named/{names}", get(named))
+        .route("/favicon.ico", get(StatusCode::NO_CONTENT)))
 }
