@@ -104,7 +104,7 @@ test.describe("installed like any Rust tool", { tag: "@full" }, () => {
 
   test("with no flag, a new remote publishes to a registry of its own", async () => {
     await run(home, "cargo inlay publish hello");
-    expect(readdirSync(join(hello, ".inlay/registry/remotes"))).toEqual(["hello"]);
+    expect(readdirSync(join(hello, ".inlay/registry/remotes/hello/releases"))).toHaveLength(1);
   });
 
   test("a new shell renders that remote on the server, and it hydrates", async ({ page }) => {
