@@ -169,10 +169,12 @@ interface Stoppable {
   stop(): unknown;
 }
 
+export type Started = <T extends Stoppable>(starting: Promise<T>) => Promise<T>;
+
 /** `test`, for tests that start their own servers. */
 export const test = base.extend<{
   problems: string[];
-  started: <T extends Stoppable>(starting: Promise<T>) => Promise<T>;
+  started: Started;
 }>({
   // The console's errors and warnings. A test fails if it leaves any: take those that it expects.
   problems: [

@@ -2,6 +2,7 @@
 
 import { execFileSync, spawn } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { request } from "node:http";
 import { join } from "node:path";
 import { expect } from "@playwright/test";
 import {
@@ -12,6 +13,7 @@ import {
   fixture,
   randomKey,
   root,
+  type Started,
   scratch,
   serviceAt,
   serving,
@@ -20,7 +22,7 @@ import {
   test,
 } from "./harness.ts";
 import { Built, inlay, registryOf } from "./releases.ts";
-import { startHttp } from "./servers.ts";
+import { freePort, registryAt, startHttp, startS3 } from "./servers.ts";
 
 const TRACE = "4bf92f3577b34da6a3ce929d0e0e4736";
 
@@ -35,6 +37,58 @@ async function call(shell: string, endpoint: string, form: Record<string, string
   });
 }
 
+const status = (url: string, probe: string) =>
+  fetch(`${url}/_inlay/${probe}`).then(
+    (it) => it.status,
+    () => "closed",
+  );
+
+test.describe("a shell that is starting", () => {
+  /** A shell that waits for its registry's first answer, until `finish`. */
+  async function startSlowly(started: Started, env = {}) {
+    const s3 = await started(startS3());
+    let [isAsked, answer] = [false, () => {}];
+    const answered = new Promise<void>((resolve) => {
+      answer = resolve;
+    });
+    const slow = await started(
+      startHttp(async (asked, response) => {
+        isAsked = true;
+        await answered;
+        const { method, headers } = asked;
+        const passed = request(s3.url + asked.url, { method, headers }, (reply) =>
+          reply.pipe(response.writeHead(reply.statusCode ?? 502, reply.headers)),
+        );
+        asked.pipe(passed);
+      }),
+    );
+    const port = await freePort();
+    const shell = started(startHost({ registry: registryAt(slow.url), port, env }));
+    await expect.poll(() => isAsked, { timeout: 30_000 }).toBe(true);
+    const finish = () => {
+      answer();
+      return shell;
+    };
+    return { url: `http://127.0.0.1:${port}`, finish };
+  }
+
+  test("is healthy, and not ready", async ({ started }) => {
+    const { url, finish } = await startSlowly(started);
+    const probes = async () => [await status(url, "health"), await status(url, "ready")];
+    const early = await probes();
+    await finish();
+    expect(early).toEqual([200, 503]);
+    expect(await probes()).toEqual([200, 200]);
+  });
+
+  test("makes live reload wait, in development", async ({ started }) => {
+    const { url, finish } = await startSlowly(started, { INLAY_DEV: "true" });
+    const early = status(url, "stamp");
+    await finish();
+    expect(await early).toBe(200);
+  });
+});
+
 test("SIGTERM ends readiness, lets an open request finish, and then the process", async ({
   started,
 }) => {
@@ -47,11 +101,6 @@ test("SIGTERM ends readiness, lets an open request finish, and then the process"
   const registry = await registryOf("fixtures", ["courier"]);
   const env = { INLAY_REMOTES__COURIER__UPSTREAMS__SLOW: upstream.url };
   const shell = await started(startHost({ registry, env }));
-  const status = (url: string, probe: string) =>
-    fetch(`${url}/_inlay/${probe}`).then(
-      (it) => it.status,
-      () => "closed",
-    );
   const open = call(shell.url, "fetch", { upstream: "slow", path: "/" });
   await expect.poll(() => answer).toBeDefined();
 

@@ -22,15 +22,20 @@ pub(super) async fn serve(
     let (early, listener) = bind(address).await.map_err(cannot_serve)?;
     let base = settings.base_path.clone();
     let delay = Duration::from_millis(settings.stop_delay_ms.into());
-    // A developer wants it gone at once, and live reload's connections never end.
-    let drains = !settings.is_development();
+    let is_deployed = !settings.is_development();
 
-    let starting = tokio::spawn(axum::serve(early, while_starting(&base)).into_future());
+    // Live reload comes as soon as the port is open. It must wait, since a refusal never reloads.
+    let starting =
+        is_deployed.then(|| tokio::spawn(axum::serve(early, while_starting(&base)).into_future()));
     let inlay = Inlay::start(settings).await?;
-    starting.abort();
-    let _ = starting.await;
+    if let Some(starting) = starting {
+        starting.abort();
+        let _ = starting.await;
+    }
 
-    let signal = drains.then(stop_signal).transpose().map_err(cannot_serve)?;
+    // A developer wants it gone at once, and live reload's connections never end.
+    let signal = is_deployed.then(stop_signal).transpose();
+    let signal = signal.map_err(cannot_serve)?;
     let app = inlay
         .attach(pages)
         .into_make_service_with_connect_info::<SocketAddr>();
