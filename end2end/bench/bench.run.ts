@@ -5,6 +5,7 @@ import { cpus } from "node:os";
 import { join } from "node:path";
 import { expect } from "@playwright/test";
 import {
+  codeFetched,
   downloads,
   firstVisit,
   furtherRemote,
@@ -14,9 +15,10 @@ import {
 } from "../tests/downloads.ts";
 import { allMounted, megabytes, type Server, scratch, startShop, test } from "../tests/harness.ts";
 import { Built, run } from "../tests/releases.ts";
+import { startBrowser, Tab } from "../tests/webdriver.ts";
 import { mountTime, slowStart, storeWrite, withPage } from "./browser.ts";
 import { chart } from "./chart.ts";
-import { load } from "./load.ts";
+import { BROTLI, load } from "./load.ts";
 import { Results } from "./results.ts";
 import {
   expectNoFallbacks,
@@ -25,6 +27,7 @@ import {
   startPlain,
   startPodium,
 } from "./systems.ts";
+import { inTurn, signInAll, signInSettings } from "./visitors.ts";
 
 const ROUNDS = [1, 2, 3, 4, 5];
 const PAGES = "Pages a second";
@@ -33,6 +36,8 @@ const CODE = "Code until all parts are live, KB";
 const CONTENT = "First content on a slow phone, ms";
 const CLICK = "First click answered on a slow phone, ms";
 const LATENCY = "A page on one connection, ms";
+const PARTS = /<li class="card"|<tr>|<header>/g;
+const CACHE_OFF = { INLAY_RENDER_CACHE_MB: "0" };
 
 const results = new Results();
 
@@ -47,42 +52,84 @@ async function badges(count: number): Promise<{ registry: string; names: string[
   return { registry, names };
 }
 
-test("servers", async ({ started }) => {
-  const [inlay, podium] = [await started(startInlay()), await startPodium()];
-  for (const part of podium) await started(Promise.resolve(part));
-  const systems: [string, [Server, ...Server[]]][] = [
-    ["Inlay", [inlay]],
-    ["Plain Leptos", [await started(startPlain())]],
-    ["Podium", podium],
-  ];
-  for (const [, [{ url }]] of systems) {
-    expect((await (await fetch(url)).text()).match(/<li class="card"|<tr>|<header>/g)).toHaveLength(
-      55,
-    );
-    await load(url, 32, 10);
-  }
+interface System {
+  name: string;
+  url: string;
+  /** For wrk. */
+  flags?: string[];
+}
+
+/** Loads each in turn, and adds their rates, and the rate of each Inlay as a multiple of each peer's. */
+async function compare(measure: string, systems: System[]): Promise<void> {
+  for (const { url, flags } of systems) await load(url, 32, 5, flags);
   for (const _ of ROUNDS) {
-    const rates: number[] = [];
-    for (const [name, processes] of systems) {
-      const { perSecond } = await load(processes[0].url, 32, 5);
-      rates.push(perSecond);
-      results.add(PAGES, name, perSecond);
-      results.add(
-        MEMORY,
-        name,
-        processes.reduce((sum, it) => sum + megabytes(it), 0),
-      );
-      results.add(LATENCY, name, (await load(processes[0].url, 1, 1)).medianMs);
+    const rates: [string, number][] = [];
+    for (const { name, url, flags } of systems)
+      rates.push([name, (await load(url, 32, 4, flags)).perSecond]);
+    for (const [name, rate] of rates) {
+      results.add(measure, name, rate);
+      for (const [peer, peers] of rates)
+        if (name.startsWith("Inlay") && !peer.startsWith("Inlay"))
+          results.add(`${measure}, as a multiple`, `${name} / ${peer}`, rate / peers);
     }
-    for (const [at, [name]] of systems.entries())
-      if (at)
-        results.add(
-          "Inlay's pages a second, as a multiple",
-          name,
-          Number(rates[0]) / Number(rates[at]),
-        );
   }
-  await expectNoFallbacks(inlay);
+}
+
+test("servers", async ({ started }) => {
+  const [inlay, uncached] = [await started(startInlay()), await started(startInlay(CACHE_OFF))];
+  const podium = await startPodium();
+  for (const part of podium) await started(Promise.resolve(part));
+  const processes: Record<string, [Server, ...Server[]]> = {
+    Inlay: [inlay],
+    "Inlay, cache off": [uncached],
+    "Plain Leptos": [await started(startPlain())],
+    Podium: podium,
+  };
+  const systems = Object.entries(processes).map(([name, [{ url }]]) => ({ name, url }));
+  for (const { url } of systems)
+    expect((await (await fetch(url)).text()).match(PARTS)).toHaveLength(55);
+
+  await compare(PAGES, systems);
+  for (const [name, all] of Object.entries(processes))
+    results.add(
+      MEMORY,
+      name,
+      all.reduce((sum, it) => sum + megabytes(it), 0),
+    );
+  for (const _ of ROUNDS)
+    for (const { name, url } of systems)
+      results.add(LATENCY, name, (await load(url, 1, 1)).medianMs);
+  // Podium leaves compression to a proxy.
+  await compare(
+    `${PAGES} in brotli`,
+    systems.slice(0, 3).map((it) => ({ ...it, flags: BROTLI })),
+  );
+  for (const shell of [inlay, uncached]) await expectNoFallbacks(shell);
+});
+
+test("signed-in visitors", async ({ started }) => {
+  const settings = signInSettings();
+  const inlay = await started(startInlay(settings));
+  const uncached = await started(startInlay({ ...settings, ...CACHE_OFF }));
+  const servers = {
+    Inlay: inlay,
+    "Inlay, cache off": uncached,
+    "Plain Leptos": await started(startPlain(settings)),
+  };
+  const cookies = await signInAll(inlay.url);
+  const flags = inTurn(cookies);
+  const systems = Object.entries(servers).map(([name, { url }]) => ({
+    name,
+    url: `${url}/personal`,
+    flags,
+  }));
+  for (const { url } of systems) {
+    const html = await (await fetch(url, { headers: { cookie: `${cookies[456]}` } })).text();
+    expect(html.match(PARTS)).toHaveLength(55);
+    expect(html).toMatch(/>visitor-456<.*>sku-14<.*>sku-25<.*>sku-36</s);
+  }
+  await compare(`${PAGES} for 1,000 signed-in visitors`, systems);
+  for (const shell of [inlay, uncached]) await expectNoFallbacks(shell);
 });
 
 test("browsers", async ({ browser, started }) => {
@@ -126,6 +173,20 @@ test("browsers", async ({ browser, started }) => {
   }
 });
 
+test("Firefox", async ({ started }) => {
+  const [inlay, shop] = [await started(startInlay()), await started(startShop())];
+  const { send } = await started(startBrowser("firefox"));
+  for (const [of, { url }, path] of [
+    ["The reference page", inlay, "/"],
+    ["A further small remote", inlay, "/named/badge"],
+    ["The shop's home page", shop, "/"],
+  ] as const) {
+    const tab = new Tab(send, url);
+    await tab.open(path);
+    results.add("Code in Firefox, KB", of, total(await tab.run(codeFetched)) / 1000);
+  }
+});
+
 test("the store", async ({ page, started }) => {
   const { registry, names } = await badges(10);
   await page.goto(`${(await started(startInlay({}, registry))).url}/named/${names}`);
@@ -166,21 +227,25 @@ test("larger registries", async () => {
   for (const count of [10, 200]) {
     const [{ registry, names }, INLAY_CACHE] = [await badges(count), scratch()];
     for (const cache of ["cold", "warm", "warm", "warm"]) {
-      const begun = performance.now();
-      const inlay = await startInlay({ INLAY_CACHE }, registry);
+      const [begun, of] = [performance.now(), `${count} remotes, ${cache} cache`];
+      const seconds = (): number => (performance.now() - begun) / 1000;
+      const inlay = await startInlay(
+        { INLAY_CACHE, RUST_LOG: "leptos_inlay_axum=debug" },
+        registry,
+      );
+      const render = async (some: string[]): Promise<void> => {
+        const html = await (await fetch(`${inlay.url}/named/${some}`)).text();
+        expect(html.match(/ state="server"/g)).toHaveLength(some.length);
+      };
       try {
-        results.add(
-          "Start-up, s",
-          `${count} remotes, ${cache} cache`,
-          (performance.now() - begun) / 1000,
-        );
-        const html = await (await fetch(`${inlay.url}/named/${names}`)).text();
-        expect(html.match(/ state="server"/g)).toHaveLength(count);
-        results.add(
-          "Memory once each has rendered, MB",
-          `${count} remotes, ${cache} cache`,
-          megabytes(inlay),
-        );
+        results.add("Ready, s", of, seconds());
+        // Of 200, these are among the ones that it has not compiled yet.
+        await render(names.slice(-10));
+        results.add("First page with 10 of them, s", of, seconds());
+        results.add("Memory then, MB", of, megabytes(inlay));
+        await expect.poll(inlay.log, { timeout: 0 }).toContain("every release has been tried");
+        results.add("Every release tried, s", of, seconds());
+        results.add("Memory after that, MB", of, megabytes(inlay));
       } finally {
         await inlay.stop();
       }

@@ -1,4 +1,4 @@
-// Load from wrk, over loopback and with no response compression.
+// Load from wrk, over loopback.
 
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
@@ -8,9 +8,17 @@ export interface Load {
   medianMs: number;
 }
 
-export async function load(url: string, connections: number, seconds: number): Promise<Load> {
-  const flags = ["-t1", `-c${connections}`, `-d${seconds}s`, "--timeout", "20s", "--latency", url];
-  const { stdout } = await promisify(execFile)("wrk", flags);
+export const BROTLI = ["--header", "Accept-Encoding: br"];
+
+/** `more` has further flags for wrk. */
+export async function load(
+  url: string,
+  connections: number,
+  seconds: number,
+  more: string[] = [],
+): Promise<Load> {
+  const flags = ["-t1", `-c${connections}`, `-d${seconds}s`, "--timeout", "20s", "--latency"];
+  const { stdout } = await promisify(execFile)("wrk", [...flags, ...more, url]);
   const rate = /Requests\/sec:\s*([\d.]+)/.exec(stdout)?.[1];
   const [, median, unit] = /50%\s+([\d.]+)(us|ms|s)/.exec(stdout) ?? [];
   if (!rate || !median || /Non-2xx|Socket errors/.test(stdout))

@@ -32,14 +32,14 @@ export async function expectNoFallbacks({ url }: Reference): Promise<void> {
   expect(new Set(counts)).toEqual(new Set(["0"]));
 }
 
-export function startPlain(): Promise<Server> {
+export function startPlain(env: Record<string, string> = {}): Promise<Server> {
   const folder = scratch();
   for (const file of ["app.js", "app.wasm"])
     writeFileSync(
       join(folder, `${file}.br`),
       brotliCompressSync(readFileSync(fixture(`bench-pkg/${file}`))),
     );
-  return start(optimised("bench-plain"), [folder]);
+  return start(optimised("bench-plain"), [folder], env);
 }
 
 const peer = (script: string, ...args: string[]): Promise<Server> =>

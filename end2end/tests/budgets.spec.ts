@@ -30,8 +30,12 @@ test("a first visit, a further remote and a returning visitor", async ({ page, s
   expect(await downloads(page)).toEqual({});
 });
 
-test("a browser without dictionaries gets brotli, and no dictionary", async ({ page, started }) => {
+test("a browser that can use no dictionary gets brotli, and no dictionary", async ({
+  page,
+  started,
+}) => {
   await page.addInitScript(() => {
+    Object.assign(window, { DecompressionStream: undefined });
     const supports = DOMTokenList.prototype.supports;
     DOMTokenList.prototype.supports = function (token) {
       return token !== "compression-dictionary" && supports.call(this, token);

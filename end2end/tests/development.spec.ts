@@ -25,12 +25,17 @@ test("the inspector shows each slot and the store", async ({ page, started }) =>
   await allMounted(page);
   await inspector(page).getByText("Inlay", { exact: true }).click();
   await expect(inspector(page).locator("tbody")).toHaveText(
-    ["header", "catalog", "cart"].map((name) => new RegExp(`^${name}0.1.0mounted([\\d.]+ ms){3}$`)),
+    ["header", "catalog", "cart", "footer"].map(
+      (name) =>
+        new RegExp(
+          `^${name}0.1.0mounted([\\d.]+ ms){3}Not reused: no fresh reply had the same props`,
+        ),
+    ),
   );
   await page.getByRole("button", { name: "Add to cart" }).first().click();
   await expect(inspector(page).locator("pre")).toContainText('"quantity": 1');
   await page.getByRole("link", { name: /^Cart/ }).click();
-  await expect(inspector(page).locator("tbody th")).toHaveText(["header", "cart"]);
+  await expect(inspector(page).locator("tbody th")).toHaveText(["header", "cart", "footer"]);
 });
 
 test("a watched remote says why it is down, and arrives", async ({ page, started, problems }) => {

@@ -19,16 +19,17 @@ export async function startReference(
 
 export type Reference = Awaited<ReturnType<typeof startReference>>;
 
-/** The size as sent of each script, bundle and dictionary that did not come from the cache. */
+/** Runs in a page: the size as sent of each script, bundle and dictionary that did not come from the cache. */
+export function codeFetched(): Record<string, number> {
+  const all = performance.getEntriesByType("resource") as PerformanceResourceTiming[];
+  const code = all.filter((it) => it.transferSize > 0 && /\.(js|wasm|dict)$/.test(it.name));
+  const sizes: Record<string, number> = {};
+  for (const { name, encodedBodySize } of code) sizes[name] = (sizes[name] ?? 0) + encodedBodySize;
+  return sizes;
+}
+
 export const downloads = (page: Page): Promise<Record<string, number>> =>
-  page.evaluate(() => {
-    const all = performance.getEntriesByType("resource") as PerformanceResourceTiming[];
-    const code = all.filter((it) => it.transferSize > 0 && /\.(js|wasm|dict)$/.test(it.name));
-    const sizes: Record<string, number> = {};
-    for (const { name, encodedBodySize } of code)
-      sizes[name] = (sizes[name] ?? 0) + encodedBodySize;
-    return sizes;
-  });
+  page.evaluate(codeFetched);
 
 export const LOADER = /_inlay\/\w+\.js/;
 

@@ -1,3 +1,4 @@
+use footer_contract::Footer;
 use header_contract::Header;
 use leptos::prelude::*;
 use leptos_inlay::{Remote, href};
@@ -13,17 +14,18 @@ const ICON: &str = "data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg'
 /// What every page has around its content.
 #[component]
 pub(crate) fn Frame(
-    /// The page's path, for the header to mark its link.
+    /// The page's path, for the header and the footer to mark their links.
     path: String,
     children: Children,
 ) -> impl IntoView {
+    let footer = Footer { path: path.clone() };
     view! {
         <Document title=shop::NAME head=|| view! { <link rel="icon" href=ICON /> }>
             <a class="skip" href="#content">{words().skip}</a>
             <Remote props=Header { path } fallback=PlainHeader />
             <main id="content">{children()}</main>
             <footer>
-                <p>{words().footer}</p>
+                <Remote props=footer />
             </footer>
         </Document>
     }

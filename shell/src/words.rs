@@ -4,7 +4,6 @@ use shop::Translated;
 
 pub(crate) struct Words {
     pub(crate) skip: &'static str,
-    pub(crate) footer: &'static str,
     pub(crate) cart: &'static str,
     pub(crate) home: &'static str,
     pub(crate) no_catalog: &'static str,
@@ -25,7 +24,6 @@ pub(crate) fn words() -> &'static Words {
 static WORDS: Translated<Words> = Translated {
     en: Words {
         skip: "Skip to content",
-        footer: "An example shop, built with Inlay. Nothing here is for sale.",
         cart: "Cart",
         home: "Back to the home page",
         no_catalog: "The catalog is unavailable",
@@ -37,7 +35,6 @@ static WORDS: Translated<Words> = Translated {
     },
     fr: Words {
         skip: "Aller au contenu",
-        footer: "Une boutique d’exemple, réalisée avec Inlay. Rien n’y est à vendre.",
         cart: "Panier",
         home: "Retour à l’accueil",
         no_catalog: "Le catalogue est indisponible",
@@ -49,7 +46,6 @@ static WORDS: Translated<Words> = Translated {
     },
     ar: Words {
         skip: "انتقل إلى المحتوى",
-        footer: "متجر تجريبي مبني باستخدام Inlay. لا شيء هنا للبيع.",
         cart: "السلة",
         home: "العودة إلى الصفحة الرئيسية",
         no_catalog: "المنتجات غير متاحة",

@@ -3,7 +3,9 @@ use leptos::{
     either::{Either, EitherOf3},
     prelude::*,
 };
-use leptos_inlay::{Emitter, remote, set_meta, set_status, set_title, use_language, use_slice};
+use leptos_inlay::{
+    Emitter, JsonCodec, remote, set_meta, set_status, set_title, use_language, use_slice,
+};
 use shop::{Basket, use_translated};
 
 use crate::{
@@ -38,7 +40,8 @@ pub fn CatalogView(props: Signal<Catalog>, events: Emitter<CatalogEvent>) -> imp
     );
 
     let id = Memo::new(move |_| props.get().product);
-    let products = Resource::new(|| (), |()| load_products());
+    // `Resource::new` would work too, and bring serde_json into the bundle.
+    let products = Resource::<_, JsonCodec>::new_with_options(|| (), |()| load_products(), false);
     let content = move || {
         Suspend::new(async move {
             match products.await {

@@ -1,6 +1,7 @@
 //! What the shop sells, and how it is searched.
 
-use leptos::prelude::*;
+use leptos::{prelude::*, server_fn::codec::Post};
+use leptos_inlay::JsonCodec;
 use serde::{Deserialize, Serialize};
 use shop::{Item, Line, Translated};
 
@@ -14,7 +15,7 @@ pub(crate) struct Product {
 }
 
 /// Every product. The server's answer comes with the page, so a browser seldom has to ask.
-#[server(endpoint = "products")]
+#[server(endpoint = "products", output = Post<JsonCodec>)]
 pub(crate) async fn load_products() -> Result<Vec<Product>, ServerFnError> {
     Ok(shop::STOCK.iter().map(Product::from).collect())
 }

@@ -5,9 +5,10 @@ use std::fs;
 use anyhow::{Context, Result};
 use leptos_inlay_protocol::Blob;
 use memchr::memmem;
+use walrus::ModuleConfig;
 use wasm_bindgen_cli_support::{Bindgen, Output};
 
-use crate::link;
+use crate::{link, trim};
 
 /// wasm-bindgen's name for its output. A module imports its glue from `./app_bg.js`.
 const STEM: &str = "app";
@@ -37,7 +38,7 @@ pub(crate) fn browser(wasm: &[u8]) -> Result<Bundle> {
     } else {
         wasm.to_vec()
     };
-    let mut output = generate(Bindgen::new().remove_name_section(true), wasm)?;
+    let mut output = generate(&wasm, false)?;
     // Only the files that it writes have the glue in its finished form.
     let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
     output.emit(&folder)?;
@@ -62,7 +63,7 @@ pub(crate) fn browser(wasm: &[u8]) -> Result<Bundle> {
             fs::read(folder.path().join(format!("{STEM}_bg.wasm")))?,
             "wasm",
         ),
-        script: Blob::new(script, "js"),
+        script: Blob::new(trim::glue(&script), "js"),
         snippets,
         exports: output
             .wasm()
@@ -82,17 +83,23 @@ pub(crate) fn server(wasm: &[u8]) -> Result<Vec<u8>> {
     if let Some(sign) = memmem::rfind(&wasm, b"+\x0freference-types") {
         wasm[sign] = b'-';
     }
-    let mut output = generate(&mut Bindgen::new(), wasm)?;
+    let mut output = generate(&wasm, true)?;
     link::stand_ins(output.wasm_mut())?;
     Ok(output.wasm_mut().emit_wasm())
 }
 
-fn generate(bindgen: &mut Bindgen, wasm: Vec<u8>) -> Result<Output> {
-    bindgen
-        .input_bytes(STEM, wasm)
+fn generate(wasm: &[u8], keeps_names: bool) -> Result<Output> {
+    let mut module = ModuleConfig::new()
+        .strict_validate(false)
+        .generate_name_section(keeps_names)
+        .generate_producers_section(false)
+        .parse(wasm)
+        .context("the compiler's output is not wasm")?;
+    trim::streams(&mut module);
+    Bindgen::new()
+        .input_module(STEM, module)
         .web(true)?
         .typescript(false)
-        .remove_producers_section(true)
         .omit_default_module_path(true)
         .generate_output()
         .context("wasm-bindgen failed")

@@ -13,7 +13,7 @@ use crate::interpreter::Guest;
 
 const UNREADABLE: &str = "cannot read the remote's description";
 
-pub(crate) fn describe(server: &[u8], browser: &[u8]) -> Result<Description> {
+pub(crate) fn describe(server: &[u8], browser: Option<&[u8]>) -> Result<Description> {
     let mut guest = Guest::start(server)?;
     let answer = guest.ask(Input::Describe).map_err(|stop| {
         anyhow!(
@@ -28,8 +28,8 @@ pub(crate) fn describe(server: &[u8], browser: &[u8]) -> Result<Description> {
     }
 }
 
-/// Keeps only the slices that the remote's `browser` bundle uses.
-pub(crate) fn narrow(mut description: Description, browser: &[u8]) -> Result<Description> {
+/// Keeps only the slices that the remote's `browser` bundle uses. Without one, it keeps all.
+pub(crate) fn narrow(mut description: Description, browser: Option<&[u8]>) -> Result<Description> {
     description.slices = used_slices(description.slices, browser)?;
     Ok(description)
 }
@@ -53,8 +53,10 @@ pub(crate) fn parse<T: DeserializeOwned>(answer: &[u8]) -> Result<T> {
 
 /// The server module knows every slice of every crate that it links. The browser's bundle keeps
 /// only those that the remote's code can reach.
-fn used_slices(mut slices: Vec<SliceSpec>, browser: &[u8]) -> Result<Vec<SliceSpec>> {
-    slices.retain(|slice| memmem::find(browser, slice.declaration.mark().as_bytes()).is_some());
+fn used_slices(mut slices: Vec<SliceSpec>, browser: Option<&[u8]>) -> Result<Vec<SliceSpec>> {
+    if let Some(browser) = browser {
+        slices.retain(|slice| memmem::find(browser, slice.declaration.mark().as_bytes()).is_some());
+    }
     slices.sort_by(|a, b| a.declaration.slice.cmp(&b.declaration.slice));
     slices.dedup_by(|a, b| serde_json::to_string(a).ok() == serde_json::to_string(b).ok());
     for pair in slices.windows(2) {
@@ -87,7 +89,7 @@ mod tests {
         let marks = [slice("prefs", 1), slice("prefs", 2), slice("basket", 1)]
             .map(|slice| slice.declaration.mark())
             .join("..");
-        let browser = marks.as_bytes();
+        let browser = Some(marks.as_bytes());
         let all = vec![
             slice("prefs", 1),
             slice("bask", 1),

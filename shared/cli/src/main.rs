@@ -26,6 +26,7 @@ mod stylers;
 mod styles;
 mod toolchain;
 mod trial;
+mod trim;
 mod typescript;
 
 use std::{

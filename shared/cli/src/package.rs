@@ -62,6 +62,13 @@ impl Options {
                     .to_owned(),
             );
         }
+        if options.runs == Runs::Server && !options.vendors.is_empty() {
+            return Err(
+                "`vendors` are for code in the browser, which a remote that runs on the server has \
+                 none of: take them out, or `runs`"
+                    .to_owned(),
+            );
+        }
         Ok(options)
     }
 }

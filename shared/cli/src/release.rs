@@ -9,7 +9,7 @@ use memchr::memmem;
 
 use crate::{
     bindgen, cache,
-    compile::{Half, compile},
+    compile::{Compiled, Half, compile},
     dependencies::Dependencies,
     describe::describe,
     folder, lazy_routes, link,
@@ -24,6 +24,15 @@ pub(crate) const MANIFEST: &str = "manifest.json";
 const FETCH: &str =
     "\nfunction fetch(...given) { return globalThis.inlay._bridge.fetch(...given); }\n";
 
+/// The script of a release that has no code for the browser. Only a loader that predates such
+/// releases fetches it, which an app may have bundled.
+const NO_CODE: &str = "export default () => {};\n\
+    export function mount(host) {\n\
+    const fail = () => { throw new Error('it runs on the server alone: upgrade the loader'); };\n\
+    if (!host.hydration) fail();\n\
+    host.bind(fail, () => '');\n\
+    }\n";
+
 /// `executable` runs the remote as a service. Without it, the crate's metadata says whether one does.
 pub(crate) fn build(package: &Package, executable: Option<&Path>) -> Result<Release> {
     assemble(package, executable).with_context(|| format!("cannot build `{}`", package.name))
@@ -37,16 +46,12 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
         executable.is_none() || package.runs != Runs::Browser,
         "it runs in the browser, so it has no service: leave out --service"
     );
-    let mut browser = compile(package, Half::Browser)?;
-    let has_lazy = link::has_lazy(&browser.wasm);
-    lazy_routes::prepare(
-        package,
-        browser.router_macro.as_deref().filter(|_| has_lazy),
-    )?;
-    if has_lazy {
-        browser = compile(package, Half::LazyBrowser)?;
-    }
-    warn_of_local_paths(package, &browser.wasm);
+    let browser = match package.runs {
+        Runs::Server => None,
+        Runs::Browser | Runs::Everywhere => Some(browser_half(package)?),
+    };
+    let mut out_dir = browser.as_ref().and_then(|it| it.out_dir.clone());
+    let browser = browser.as_ref().map(|it| &it.wasm[..]);
     let executable = match (executable, &package.service) {
         (Some(given), _) => Some(given.to_owned()),
         (None, Some(bin)) => Some(service::compile(package, bin)?),
@@ -54,18 +59,23 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
     };
     let (mut description, mut files, mut blobs, service) = match executable {
         Some(executable) => {
-            let (files, blobs) = cache::get_or_make(package, "service", &[&browser.wasm], || {
-                bind(package, &browser.wasm)
-            })?;
-            let (description, build) = service::describe(&executable, &browser.wasm)?;
+            let inputs = Vec::from_iter(browser);
+            let (files, blobs) =
+                cache::get_or_make(package, "service", &inputs, || bind(package, browser))?;
+            let (description, build) = service::describe(&executable, browser)?;
+            if browser.is_none() && findings.has_styles {
+                out_dir = service::out_dir(package)?;
+            }
             (description, files, blobs, Some(build))
         }
         None => {
             let server = compile(package, Half::Server)?;
+            let inputs = Vec::from_iter(browser.into_iter().chain([&server.wasm[..]]));
             let ((description, files), blobs) =
-                cache::get_or_make(package, "sandbox", &[&browser.wasm, &server.wasm], || {
-                    bind_both(package, &browser.wasm, &server.wasm)
+                cache::get_or_make(package, "sandbox", &inputs, || {
+                    bind_both(package, browser, &server.wasm)
                 })?;
+            out_dir = out_dir.or(server.out_dir);
             (description, files, blobs, None)
         }
     };
@@ -89,13 +99,15 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
         description.uses = dependencies.uses(&package.cookies);
     }
 
-    let (name, out_dir) = (&description.contract.name, browser.out_dir.as_deref());
-    let sheet = styles::build(&package.folder, out_dir, &findings, name)?;
+    let mut needs = description.uses.needs();
+    needs.extend((package.runs == Runs::Server).then(|| Manifest::SERVER_ONLY.to_owned()));
+    let name = &description.contract.name;
+    let sheet = styles::build(&package.folder, out_dir.as_deref(), &findings, name)?;
     let scope = styles::attach(sheet, &mut files, &mut blobs);
     let manifest = Manifest {
         format: Manifest::FORMAT,
         version: package.version.clone(),
-        needs: description.uses.needs(),
+        needs,
         description,
         scope,
         files,
@@ -105,9 +117,35 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
     Ok(Release { manifest, blobs })
 }
 
+fn browser_half(package: &Package) -> Result<Compiled> {
+    let mut browser = compile(package, Half::Browser)?;
+    let has_lazy = link::has_lazy(&browser.wasm);
+    lazy_routes::prepare(
+        package,
+        browser.router_macro.as_deref().filter(|_| has_lazy),
+    )?;
+    if has_lazy {
+        browser = compile(package, Half::LazyBrowser)?;
+    }
+    warn_of_local_paths(package, &browser.wasm);
+    Ok(browser)
+}
+
 /// What browsers fetch, but for the styles.
-fn bind(package: &Package, browser: &[u8]) -> Result<(Files, Vec<Blob>)> {
+fn bind(package: &Package, browser: Option<&[u8]>) -> Result<(Files, Vec<Blob>)> {
     let _step = Step::start("Binding", &package.name);
+    let files = |script: &Blob| Files {
+        paths: Default::default(),
+        server: None,
+        wasm: None,
+        script: script.file.clone(),
+        sheet: None,
+        assets: Vec::new(),
+    };
+    let Some(browser) = browser else {
+        let script = Blob::new(NO_CODE, "js");
+        return Ok((files(&script), vec![script]));
+    };
     let mut bundle = bindgen::browser(browser)?;
     ensure!(
         bundle.exports.iter().any(|export| export == "mount"),
@@ -119,16 +157,13 @@ fn bind(package: &Package, browser: &[u8]) -> Result<(Files, Vec<Blob>)> {
     }
     bundle.script = Blob::new(glue, "js");
     let files = Files {
-        paths: Default::default(),
-        server: None,
         wasm: Some(bundle.wasm.file.clone()),
-        script: bundle.script.file.clone(),
-        sheet: None,
         assets: bundle
             .snippets
             .iter()
             .map(|snippet| snippet.file.clone())
             .collect(),
+        ..files(&bundle.script)
     };
     Ok((files, bundle.into_blobs()))
 }
@@ -136,7 +171,7 @@ fn bind(package: &Package, browser: &[u8]) -> Result<(Files, Vec<Blob>)> {
 /// The same, with the module for the sandbox.
 fn bind_both(
     package: &Package,
-    browser: &[u8],
+    browser: Option<&[u8]>,
     server: &[u8],
 ) -> Result<((Description, Files), Vec<Blob>)> {
     let (mut files, mut blobs) = bind(package, browser)?;

@@ -56,8 +56,38 @@ pub(crate) fn compile(package: &Package, bin: &ServiceBin) -> Result<PathBuf> {
     Ok(executable.into())
 }
 
+/// The `OUT_DIR` of the crate's build script, for a service that has no half in wasm to tell it.
+pub(crate) fn out_dir(package: &Package) -> Result<Option<PathBuf>> {
+    let output = package::cargo(&package.folder)
+        .args([
+            "check",
+            "--lib",
+            "--features",
+            "ssr",
+            "--package",
+            &package.name,
+        ])
+        .args(["--message-format", "json-render-diagnostics"])
+        .stderr(Stdio::inherit())
+        .output()
+        .context("cannot run cargo")?;
+    ensure!(
+        output.status.success(),
+        "cannot check `{}`: see above",
+        package.name
+    );
+    Ok(
+        Message::parse_stream(&output.stdout[..]).find_map(|message| match message {
+            Ok(Message::BuildScriptExecuted(it)) if it.package_id == package.id => {
+                Some(it.out_dir.into())
+            }
+            _ => None,
+        }),
+    )
+}
+
 /// The remote's description, and the executable's build.
-pub(crate) fn describe(executable: &Path, browser: &[u8]) -> Result<(Description, String)> {
+pub(crate) fn describe(executable: &Path, browser: Option<&[u8]>) -> Result<(Description, String)> {
     let shown = executable.display();
     let output = Command::new(path::absolute(executable)?)
         .arg("--describe")

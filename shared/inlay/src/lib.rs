@@ -33,7 +33,7 @@ extern crate self as leptos_inlay;
 
 pub use contract::{Contract, Emitter, NoEvent};
 pub use head::{set_meta, set_status, set_title};
-pub use json::JsonError;
+pub use json::{JsonCodec, JsonError};
 pub use message::{Message, broadcast, on_message};
 #[cfg(feature = "ssr")]
 pub use platform::api as server;

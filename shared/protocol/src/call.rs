@@ -7,6 +7,9 @@ use crate::{
     render::{Context, Snapshot},
 };
 
+/// Where, below the URL of a release's server functions, the loader has its slot rendered again.
+pub const RENDER_AGAIN: &str = "/_inlay/render";
+
 /// A call to a server function.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Call {

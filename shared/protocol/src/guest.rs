@@ -23,6 +23,12 @@ pub const PANIC: &str = "panic";
 pub const NOW: &str = "now";
 /// The import `fn(address: u32, length: u32)`, which fills that memory with random bytes.
 pub const RANDOM: &str = "random";
+/// The import `fn(question: u32, length: u32, answer: u32, room: u32) -> u32`, which takes a
+/// [`Question`] and returns the length of the answer. It writes the answer only if there is room.
+/// Both are JSON. A guest calls it only in a render that [withholds](render::Request::withholds).
+pub const ASK: &str = "ask";
+/// The export that marks a module which can use [`ASK`].
+pub const ASKS: &str = "inlay_asks";
 
 /// The start of the exports that stand in for JavaScript's clock and random numbers. The build
 /// routes each [binding](crate::imports::binding) to the export of that name, and removes these.
@@ -133,6 +139,16 @@ pub enum Output {
     WrongProps(String),
     /// Why it cannot do what was asked.
     Refused(String),
+}
+
+/// What a render may ask about its visitor. The answer is `null` if there is none.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Question {
+    /// The [`User`](crate::User).
+    User,
+    /// The [`SliceValue`](render::SliceValue) with this key.
+    Slice(String),
 }
 
 /// What a guest may ask of its host.

@@ -36,7 +36,12 @@ pub const PROTOCOL: u32 = 1;
 
 /// What shells have gained within this [`PROTOCOL`], for a release to name in [`Manifest::needs`].
 /// The names are stored, so none is ever changed or removed.
-pub const CAPABILITIES: &[&str] = &[Uses::HEAD, Uses::REQUEST, Files::PATHS];
+pub const CAPABILITIES: &[&str] = &[
+    Uses::HEAD,
+    Uses::REQUEST,
+    Files::PATHS,
+    Manifest::SERVER_ONLY,
+];
 
 /// JSON text that is passed along as it came, so that no number is rounded on the way.
 pub type Json = Box<serde_json::value::RawValue>;

@@ -33,6 +33,14 @@ impl Manifest {
     /// The newest manifest format that this code reads, and the one that it writes.
     pub const FORMAT: u32 = 1;
 
+    /// The capability of a shell to serve a release that has no code for the browser.
+    pub const SERVER_ONLY: &str = "server-only";
+
+    /// Whether it [runs](crate::Runs::Server) on the server alone.
+    pub fn is_server_only(&self) -> bool {
+        self.needs.contains(Self::SERVER_ONLY)
+    }
+
     /// The remote's name.
     pub fn name(&self) -> &Name {
         &self.description.contract.name
@@ -44,7 +52,7 @@ impl Manifest {
 pub struct Files {
     /// The module that the shell renders with. It is never sent to a browser.
     pub server: Option<File>,
-    /// The browser's bundle. A remote that is written in JavaScript has none.
+    /// The browser's bundle. A remote in JavaScript has none, nor has one for the server alone.
     pub wasm: Option<File>,
     /// The module that the loader imports.
     pub script: File,

@@ -40,6 +40,10 @@ pub struct Request {
     /// own, so that a reply does not depend on its response.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub nonce: String,
+    /// Whether the user and the slices are left out, for the guest to [ask](crate::guest::ASK) for.
+    /// That is how its host knows which of them a reply depends on.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub withholds: bool,
 }
 
 impl Request {
@@ -53,6 +57,7 @@ impl Request {
             http: None,
             head: false,
             nonce: String::new(),
+            withholds: false,
         }
     }
 
@@ -128,6 +133,38 @@ pub struct Reply {
     pub headers: Vec<(String, String)>,
 }
 
+impl Reply {
+    /// About how many bytes of memory it takes.
+    pub fn weight(&self) -> usize {
+        /// What a small allocation takes beside its text.
+        const OVERHEAD: usize = 64;
+        let Self {
+            head,
+            hydration,
+            tags,
+            ..
+        } = self;
+        let maps = [&head.meta, &hydration.resources, &tags.html, &tags.body];
+        let pairs = self.headers.iter().chain(&hydration.failed_form);
+        let pairs = pairs.map(|(name, value)| (name, value));
+        let errors = hydration.errors.values().flatten();
+        let of_slots = self.slots.iter().flat_map(|slot| {
+            let (Ok(props) | Err(props)) = &slot.props;
+            let given = slot.version.iter().chain(&slot.load);
+            given.chain([&slot.name, props, &slot.fallback, &slot.loading])
+        });
+        let texts = (maps.into_iter().flatten().chain(pairs))
+            .flat_map(|(name, value)| [name, value])
+            .chain(hydration.errors.keys().chain(errors.map(|(_, it)| it)))
+            .chain(head.title.iter().chain(&head.redirect))
+            .chain(tags.hydrated.iter().chain(&tags.injected))
+            .chain(&hydration.incomplete)
+            .chain(of_slots)
+            .chain([&self.html]);
+        texts.map(|text| OVERHEAD + text.len()).sum()
+    }
+}
+
 /// What a remote adds to the document, outside its slot.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -147,6 +184,15 @@ impl Tags {
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
     }
+}
+
+/// The answer at [`RENDER_AGAIN`](call::RENDER_AGAIN).
+#[derive(Debug, Serialize)]
+pub struct RenderedAgain {
+    /// The whole slot.
+    pub html: String,
+    /// What the remote would have the page say, if it is the primary one.
+    pub head: Head,
 }
 
 /// The title, meta tags and status of a page.

@@ -51,6 +51,8 @@ pub enum Runs {
     Everywhere,
     /// It is rendered in the browser, and has no server module.
     Browser,
+    /// It is rendered on the server, and has no code for the browser.
+    Server,
 }
 
 impl Uses {

@@ -136,6 +136,7 @@ impl Bench {
             integrity: String::new(),
         };
         let slices = self.description.slices.iter();
+        let server_only = self.runs == Runs::Server;
         Offer {
             description: self.description.clone(),
             release: BrowserRelease {
@@ -143,7 +144,8 @@ impl Bench {
                 version: self.source.version.to_owned(),
                 scope: sheet.scope.clone(),
                 script: resource(format!("pkg/{}", self.site.bundle("js"))),
-                wasm: Some(resource(format!("pkg/{}", self.site.bundle("wasm")))),
+                wasm: (!server_only).then(|| resource(format!("pkg/{}", self.site.bundle("wasm")))),
+                server_only,
                 modules: Vec::new(),
                 superseded: false,
                 calls: CALLS.to_owned(),

@@ -12,7 +12,8 @@ use axum::{
 use leptos_inlay::__private::{LAZY, LOADER, SOURCE_MAPS};
 use leptos_inlay_css::Sheet;
 use leptos_inlay_protocol::{
-    call::{self, Call},
+    Runs,
+    call::{self, Call, RENDER_AGAIN},
     guest::{Input, Output},
     markup::{BASE_STYLE, adaptable},
     modules::{for_production, link},
@@ -38,7 +39,7 @@ type Answer<T> = Result<T, (StatusCode, String)>;
 pub(crate) async fn serve(bench: Bench) -> Result<(), String> {
     prepare();
     let site = &bench.site;
-    if !site.pkg.join(site.bundle("wasm")).is_file() {
+    if bench.runs != Runs::Server && !site.pkg.join(site.bundle("wasm")).is_file() {
         eprintln!(
             "warning: {} has no browser bundle: start the workbench with `cargo leptos watch`",
             site.pkg.display()
@@ -88,6 +89,7 @@ fn router(bench: Bench) -> Router {
             service::RUN,
             post(run).layer(DefaultBodyLimit::max(MAX_INPUT_BYTES)),
         )
+        .route(&format!("{CALLS}{RENDER_AGAIN}"), post(page::render_again))
         .route(&format!("{CALLS}/{{*path}}"), any(call))
         .route(&format!("{files}/{{file}}"), get(remote_file))
         .route(&format!("{files}/vendors/{{file}}"), get(vendor))
@@ -189,13 +191,7 @@ async fn call(
     parts: Parts,
     body: Bytes,
 ) -> Answer<Response> {
-    let page = parts
-        .headers
-        .get(header::REFERER)
-        .and_then(|url| url.to_str().ok()?.parse().ok());
-    let Query(address) = page
-        .and_then(|page| Query::try_from_uri(&page).ok())
-        .unwrap_or_default();
+    let address = Address::of_referrer(&parts.headers);
     let (scene, uses) = (Scene::new(&bench, &address), &bench.description.uses);
     let call = Call {
         request: call::Request::from_browser(&parts, &path, body.into(), uses, &scene.language),

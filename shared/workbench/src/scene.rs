@@ -2,6 +2,10 @@
 
 use std::{collections::BTreeMap, ops::RangeInclusive};
 
+use axum::{
+    extract::Query,
+    http::{HeaderMap, header},
+};
 use leptos_inlay::{Prefs, Slice};
 use leptos_inlay_protocol::{
     Json, User,
@@ -29,6 +33,27 @@ pub(crate) struct Address {
     width: Option<String>,
     /// Asks for the document that holds the remote alone.
     pub(crate) frame: Option<String>,
+    /// The page's own path and query, when the loader asks for its slot again.
+    pub(crate) url: Option<String>,
+}
+
+impl Address {
+    /// That of the page that has made a request.
+    pub(crate) fn of_referrer(request: &HeaderMap) -> Self {
+        let page = request.get(header::REFERER);
+        let page = page.and_then(|url| url.to_str().ok()?.parse().ok());
+        let query = page.and_then(|page| Query::try_from_uri(&page).ok());
+        query.map(|Query(address)| address).unwrap_or_default()
+    }
+
+    /// The same with other props, in the language of `other`.
+    pub(crate) fn with(self, props: String, other: Self) -> Self {
+        Self {
+            props: Some(props),
+            language: other.language,
+            ..self
+        }
+    }
 }
 
 /// What to show.

@@ -13,13 +13,17 @@ pub struct Header {
 
 impl Header {
     pub fn reference() -> Self {
+        Self::of(None)
+    }
+
+    pub fn of(user: Option<String>) -> Self {
         let links = [
             ("/", "Shop"),
             ("/cart", "Cart"),
             ("/dashboard", "Dashboard"),
         ];
         Self {
-            user: None,
+            user,
             links: links.map(|(href, text)| (href.into(), text.into())).into(),
         }
     }
@@ -72,13 +76,24 @@ pub struct Line {
 
 impl Cart {
     pub fn reference() -> Self {
+        Self::of(1..=3)
+    }
+
+    /// From a `Cookie` header that has something like `cart=4.8.15`.
+    pub fn from_cookies(header: &str) -> Self {
+        let cart = header.split("; ").find_map(|it| it.strip_prefix("cart="));
+        let numbers = cart.unwrap_or_default().split('.');
+        Self::of(numbers.filter_map(|it| it.parse::<u8>().ok().map(u32::from)))
+    }
+
+    fn of(numbers: impl Iterator<Item = u32>) -> Self {
         let line = |n| Line {
             sku: format!("sku-{n}"),
             qty: n,
             cents: 100 * n,
         };
         Self {
-            lines: (1..=3).map(line).collect(),
+            lines: numbers.map(line).collect(),
         }
     }
 }

@@ -7,16 +7,19 @@ use bench_header::HeaderView;
 use leptos::prelude::*;
 
 #[component]
-pub fn App() -> impl IntoView {
+pub fn App(
+    #[prop(default = Header::reference())] header: Header,
+    #[prop(default = Cart::reference())] cart: Cart,
+) -> impl IntoView {
     view! {
-        <HeaderView props=Header::reference() />
+        <HeaderView props=header />
         <CatalogView props=Catalog::reference() />
-        <CartView props=Cart::reference() />
+        <CartView props=cart />
     }
 }
 
 #[cfg(feature = "hydrate")]
 #[wasm_bindgen::prelude::wasm_bindgen]
 pub fn hydrate() {
-    leptos::mount::hydrate_body(App);
+    leptos::mount::hydrate_body(|| view! { <App /> });
 }

@@ -5,23 +5,41 @@ use std::process::ExitCode;
 use axum::{
     Router,
     extract::{Path, Request},
-    http::StatusCode,
+    http::{StatusCode, header::COOKIE},
     response::Response,
     routing::get,
 };
 use bench_contracts::{Cart, Catalog, Header};
 use leptos::prelude::*;
-use leptos_inlay::{Named, Remote};
+use leptos_inlay::{Named, Remote, server::User};
 use leptos_inlay_axum::{Document, page, render, run};
 
-fn reference(items: u32) -> impl IntoView {
+fn document(header: Header, items: u32, cart: Cart) -> impl IntoView {
     view! {
         <Document>
-            <Remote props=Header::reference() />
+            <Remote props=header />
             <Remote props=Catalog::with_items(items) />
-            <Remote props=Cart::reference() />
+            <Remote props=cart />
         </Document>
     }
+}
+
+fn reference(items: u32) -> impl IntoView {
+    document(Header::reference(), items, Cart::reference())
+}
+
+/// The reference page, with the visitor's own name and cart.
+async fn personal(request: Request) -> Response {
+    let name = request.extensions().get::<User>().map(|it| it.name.clone());
+    let cookies = request
+        .headers()
+        .get(COOKIE)
+        .and_then(|it| it.to_str().ok());
+    let cart = Cart::from_cookies(cookies.unwrap_or_default());
+    render(request, move || {
+        document(Header::of(name.clone()), 50, cart.clone())
+    })
+    .await
 }
 
 async fn items(Path(count): Path<u16>, request: Request) -> Response {
@@ -50,6 +68,7 @@ async fn named(Path(names): Path<String>, request: Request) -> Response {
 fn main() -> ExitCode {
     run(Router::new()
         .route("/", page(|| reference(50)))
+        .route("/personal", get(personal))
         .route("/items/{count}", get(items))
         .route("/slots/{count}", get(slots))
         .route("/named/{names}", get(named))

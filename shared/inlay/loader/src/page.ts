@@ -34,6 +34,8 @@ export interface Release {
   scope: string;
   /** Whether a newer major is served beside it. */
   superseded?: boolean;
+  /** Whether it has no code for the browser. */
+  serverOnly?: boolean;
   /** The URL that its server functions are under. */
   calls: string;
   /** Their paths, if it may have a router. */

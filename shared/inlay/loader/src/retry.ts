@@ -7,14 +7,17 @@ const PAUSES_MS = [250, 1000];
 const LEAVING_MS = 20_000;
 
 /** Tries a download again if it fails, and reports each retry. */
-export async function retrying<T>(remote: string, download: () => Promise<T>): Promise<T> {
+export async function retrying<T>(
+  remote: string,
+  download: (isRetry: boolean) => Promise<T>,
+): Promise<T> {
   const done = new AbortController();
   let leftAt = 0;
   onLeaving(() => (leftAt = Date.now()), done.signal);
   try {
     for (let failures = 0; ; ) {
       try {
-        return await download();
+        return await download(failures > 0);
       } catch (cause) {
         const wait = PAUSES_MS[failures];
         const isLeaving = (): boolean => Date.now() - leftAt < LEAVING_MS;

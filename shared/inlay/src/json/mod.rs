@@ -4,6 +4,7 @@
 //! browser already can. This codec writes the same JSON, names the field in each error, and refuses
 //! what would arrive changed.
 
+mod codec;
 mod de;
 mod float;
 mod reader;
@@ -15,6 +16,7 @@ use std::fmt::{self, Display};
 
 use serde::de::{Expected, Unexpected};
 
+pub use codec::JsonCodec;
 pub(crate) use de::from_str;
 pub(crate) use ser::to_string;
 

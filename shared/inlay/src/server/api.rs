@@ -36,7 +36,7 @@ impl std::error::Error for FetchError {}
 
 /// The signed-in user, from the shell's session and never from the browser.
 pub fn user() -> Option<User> {
-    use_context::<Page>()?.state().context.user.clone()
+    use_context::<Page>()?.state().user()
 }
 
 /// A value that the operator has put under `[remotes.NAME.settings]`.

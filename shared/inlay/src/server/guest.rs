@@ -14,8 +14,9 @@ use futures::{
 use leptos::{IntoView, web_sys::console};
 use leptos_inlay_protocol::{
     call::{Request, Response},
-    guest::{AFTER_MISSING_SETTING, Answer, HostCall, Input, Message, Output},
+    guest::{AFTER_MISSING_SETTING, Answer, HostCall, Input, Message, Output, Question},
 };
+use serde::de::DeserializeOwned;
 
 use super::{logs::forward_logs, render::answer};
 use crate::contract::RemoteProps;
@@ -44,6 +45,12 @@ mod import {
         pub(super) safe fn panic(message: *const u8, length: usize);
         pub(super) safe fn now() -> u64;
         pub(super) fn random(bytes: *mut u8, length: usize);
+        pub(super) fn ask(
+            question: *const u8,
+            length: usize,
+            answer: *mut u8,
+            room: usize,
+        ) -> usize;
     }
 }
 
@@ -55,6 +62,23 @@ pub(super) fn now() -> SystemTime {
 pub(super) fn fill(bytes: &mut [u8]) {
     // SAFETY: the host writes `length` bytes, and the slice has as many.
     unsafe { import::random(bytes.as_mut_ptr(), bytes.len()) };
+}
+
+#[allow(unsafe_code, reason = "the host writes through a pointer")]
+pub(super) fn ask<T: DeserializeOwned>(question: &Question) -> Option<T> {
+    let question = serde_json::to_vec(question).ok()?;
+    let mut answer = vec![0; 1024];
+    loop {
+        let room = answer.len();
+        // SAFETY: the host reads the question, and writes `room` bytes at most.
+        let length =
+            unsafe { import::ask(question.as_ptr(), question.len(), answer.as_mut_ptr(), room) };
+        answer.resize(length, 0);
+        if length <= room {
+            // As text, like the input, so that the module has one copy of the parser.
+            return serde_json::from_str(str::from_utf8(&answer).ok()?).ok()?;
+        }
+    }
 }
 
 pub(super) fn log(level: log::Level, text: &str) {

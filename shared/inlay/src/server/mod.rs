@@ -87,6 +87,9 @@ macro_rules! __export {
             }
 
             #[unsafe(no_mangle)]
+            extern "C" fn inlay_asks() {}
+
+            #[unsafe(no_mangle)]
             extern "C" fn inlay_poll() -> u64 {
                 $crate::__private::poll($component)
             }

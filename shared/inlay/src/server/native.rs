@@ -3,7 +3,10 @@
 use std::time::{Duration, SystemTime};
 
 use leptos::prelude::use_context;
-use leptos_inlay_protocol::call::{Request, Response};
+use leptos_inlay_protocol::{
+    call::{Request, Response},
+    guest::Question,
+};
 
 use super::{page::Page, upstream};
 
@@ -18,6 +21,11 @@ pub(super) fn fetch(
 
 pub(super) fn log(level: log::Level, text: &str) {
     eprintln!("{level} {}", text.replace('\n', "\\n"));
+}
+
+/// Only the sandbox's host withholds anything.
+pub(super) fn ask<T>(_: &Question) -> Option<T> {
+    None
 }
 
 pub(super) fn note_missing_setting() {}

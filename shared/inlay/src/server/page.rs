@@ -5,9 +5,12 @@ use std::{
 
 use leptos::prelude::*;
 use leptos_inlay_protocol::{
-    Persist, SliceDeclaration,
+    Persist, SliceDeclaration, User,
+    guest::Question,
     render::{Context, Head, SliceValue, Slot, Snapshot},
 };
+
+use super::host;
 
 /// What one render gathers beside its HTML: the store, the head, and the slots to fill.
 ///
@@ -27,9 +30,19 @@ pub(super) struct State {
     pub(super) slots: Vec<Option<Slot>>,
     pub(super) head: Head,
     pub(super) context: Context,
+    /// Whether the user and the slices are to be had only by asking the host.
+    pub(super) must_ask: bool,
 }
 
 impl State {
+    pub(super) fn user(&self) -> Option<User> {
+        if self.must_ask {
+            host::ask(&Question::User)
+        } else {
+            self.context.user.clone()
+        }
+    }
+
     /// The slice's value, if it has one.
     pub(super) fn load(
         &mut self,
@@ -37,6 +50,11 @@ impl State {
         remote: Option<&str>,
     ) -> Option<&mut SliceValue> {
         let key = slice.key(remote);
+        if self.must_ask && !self.store.contains_key(&key) {
+            let value = host::ask(&Question::Slice(key.clone()));
+            let value = value.unwrap_or_else(|| empty(slice.version));
+            self.store.insert(key.clone(), value);
+        }
         if slice.persist == Some(Persist::Cookie)
             && let Some(saved) = self.cookies.remove(&key)
         {

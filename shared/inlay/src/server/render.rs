@@ -54,6 +54,7 @@ async fn render<P: RemoteProps, V: IntoView + 'static>(
         .map_err(|error| format!("the page's request is not valid: {error}"))?;
     let (calls, failed_form) = (request.context.calls.clone(), request.failed_form);
     let page = Page::of_remote(P::Contract::NAME, request.store, request.context);
+    page.state().must_ask = request.withholds;
     let context = Arc::new(SsrSharedContext::new());
     let owner = Owner::new_root(Some(context.clone()));
 

@@ -39,6 +39,13 @@ pub struct BrowserRelease {
     /// Whether a newer major is served beside it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub superseded: bool,
+    /// Whether it has no code for the browser, so that the loader asks the shell for each change.
+    #[serde(
+        default,
+        rename = "serverOnly",
+        skip_serializing_if = "std::ops::Not::not"
+    )]
+    pub server_only: bool,
     /// The URL that its server functions are under.
     pub calls: String,
     /// Their paths, if it may have a router, whose `<Form>` would post to one as it stands.
@@ -72,6 +79,7 @@ impl BrowserRelease {
             scope: manifest.scope.clone(),
             script: resource(&manifest.files.script),
             superseded: false,
+            server_only: manifest.is_server_only(),
             calls,
             wasm: manifest.files.wasm.as_ref().map(resource),
             modules: Vec::new(),
@@ -94,7 +102,7 @@ impl BrowserRelease {
     pub fn preload_tags(&self, nonce: &str) -> String {
         let mut tags = String::new();
         // A browser may fetch a preloaded module's imports at once, without their hashes.
-        if self.wasm.is_none() || self.modules.is_empty() {
+        if !self.server_only && (self.wasm.is_none() || self.modules.is_empty()) {
             tags = self
                 .script
                 .link(&format!("rel=modulepreload nonce='{}'", Text(nonce)));

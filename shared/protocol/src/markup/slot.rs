@@ -158,6 +158,9 @@ impl SlotMarkup<'_> {
             write!(f, " version=\"{}\"", Text(version))?;
             write!(f, " data-scope='{}'", Text(scope))?;
         }
+        if self.release.is_some_and(|it| it.server_only) {
+            f.write_str(" data-server-only")?;
+        }
         if let Some(major) = &slot.version {
             write!(f, " major='{}'", Text(major))?;
         }

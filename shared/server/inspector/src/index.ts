@@ -28,9 +28,9 @@ function rows(slot: Slot): HTMLElement {
   );
   const cells = [element("th", [name]), element("td", [version]), element("td", [state], state)];
   const body = element("tbody", [element("tr", [...cells, ...times])]);
-  if (slot.error) {
-    const error = Object.assign(element("td", [slot.error], "error"), { colSpan: COLUMNS.length });
-    body.append(element("tr", [error]));
+  for (const [kind, text] of Object.entries({ reuse: slot.dataset.reuse, error: slot.error })) {
+    const note = Object.assign(element("td", [text ?? ""], kind), { colSpan: COLUMNS.length });
+    if (text) body.append(element("tr", [note]));
   }
   return body;
 }

@@ -20,11 +20,11 @@ summary { padding: 6px 12px; cursor: pointer; }
 section { max-height: 60vh; padding: 0 12px 12px; overflow: auto; }
 table { width: 100%; border-collapse: collapse; }
 th, td { padding: 3px 14px 3px 0; text-align: left; white-space: nowrap; }
-thead, h2 { color: #a5adbd; }
+thead, h2, .reuse { color: #a5adbd; }
 tbody { border-top: 1px solid #343946; }
 h2 { margin: 12px 0 0; font: inherit; font-weight: bold; }
 pre { margin: 0; font: inherit; }
-pre, .error { white-space: pre-wrap; overflow-wrap: anywhere; }
+pre, .error, .reuse { white-space: pre-wrap; overflow-wrap: anywhere; }
 .failed, .error { color: #ffb4ab; }
 .mounted { color: #8fdba4; }
 `;

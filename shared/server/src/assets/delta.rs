@@ -1,5 +1,8 @@
-//! Compression Dictionary Transport (RFC 9842): a bundle is sent as its difference from a file that
-//! the browser has. That is the remote's previous bundle, or else the site's dictionary.
+//! Sends a bundle as its difference from a file that the browser has. That is the remote's previous
+//! bundle, or else the site's dictionary.
+//!
+//! A browser with Compression Dictionary Transport (RFC 9842) asks for that by itself. For the
+//! others, `primer/src` does.
 
 use std::{sync::Arc, time::Duration};
 
@@ -7,33 +10,39 @@ use axum::http::HeaderMap;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
 use leptos_inlay_protocol::{Name, markup::Text};
-use leptos_inlay_registry::{Asset, dictionary};
+use leptos_inlay_registry::{
+    Asset,
+    dictionary::{self, Coding},
+};
 use quick_cache::sync::Cache;
 use tokio::{sync::Semaphore, task::spawn_blocking, time::timeout};
 
-use super::accepts;
+use super::{Encoded, accepts};
 use crate::{
     settings::Urls,
     site::{BySize, Source},
 };
 
-/// What a `dcz` body has before the dictionary's hash.
-const MAGIC: [u8; 8] = [0x5E, 0x2A, 0x4D, 0x18, 0x20, 0, 0, 0];
+/// RFC 9842's encodings, the smaller first, with what each has before the dictionary's hash.
+const ENCODINGS: [(&str, Coding, &[u8]); 2] = [
+    ("dcb", Coding::Brotli, &[0xFF, 0x44, 0x43, 0x42]),
+    (
+        "dcz",
+        Coding::Zstd,
+        &[0x5E, 0x2A, 0x4D, 0x18, 0x20, 0, 0, 0],
+    ),
+];
 const CACHE_BYTES: u64 = 16 << 20;
 /// How long a request waits for its turn to pack, before it makes do with brotli.
-const QUEUE_TIMEOUT: Duration = Duration::from_secs(2);
+const QUEUE_TIMEOUT: Duration = Duration::from_secs(4);
 
-/// Fetches the dictionary for the loader to wait on, for 3 s at most. A browser that has no use for
-/// it gets the hints in the template instead.
-const PRIME: &str = "{let t=document.currentScript.previousSibling;\
-    isSecureContext&&document.createElement('link').relList.supports('compression-dictionary')\
-    ?self.inlayPrimed=new Promise(r=>{setTimeout(r,3e3);fetch(t.dataset.url).then(a=>a.blob()).then(r,r)})\
-    :t.after(t.content)}";
+const PRIMER: &str = include_str!("../../primer/dist/primer.js");
 
 type Sha256 = [u8; 32];
 
 pub(super) struct Deltas {
-    packed: Cache<(String, Sha256), Bytes, BySize>,
+    /// By the names of the file and of its base.
+    packed: Cache<(String, String, Coding), Bytes, BySize>,
     /// Visitors choose the pairs, so packing may take one core and no more.
     turn: Arc<Semaphore>,
     urls: Urls,
@@ -57,7 +66,7 @@ impl Deltas {
         Some(format!("match=\"{}/assets/{pattern}\"", self.urls.own))
     }
 
-    /// The `dcz` body of a file, if the request names a dictionary that is at hand.
+    /// A file by RFC 9842, if the request names a dictionary that is at hand.
     pub(super) async fn of(
         &self,
         source: &Source,
@@ -65,41 +74,73 @@ impl Deltas {
         file: &str,
         asset: &Asset,
         request: &HeaderMap,
+    ) -> Option<Encoded> {
+        let hash = available(request)?;
+        let mut encodings = ENCODINGS.into_iter();
+        let (encoding, coding, magic) = encodings.find(|(it, ..)| accepts(request, it))?;
+        let key = (file.to_owned(), BASE64_STANDARD.encode(hash), coding);
+        let base = base(source, name, extension(file), &hash);
+        let body = self.pack(key, asset, base, [magic, &hash].concat()).await?;
+        Some((body, Some(encoding)))
+    }
+
+    /// A file as a [tail](Coding::Tail) of the site's dictionary with this name.
+    pub(super) async fn tail(
+        &self,
+        source: &Source,
+        file: &str,
+        asset: &Asset,
+        dictionary: &str,
     ) -> Option<Bytes> {
-        let hash = available(request).filter(|_| is_code(extension(file), asset))?;
-        let Self { packed, turn, .. } = self;
-        let key = (file.to_owned(), hash);
-        if let Some(body) = packed.get(&key) {
+        let owner = dictionary::assets_owner();
+        let base = async {
+            let cached = source.cached_file(&owner, dictionary);
+            match cached {
+                None => {
+                    source
+                        .optional(source.release_file(&owner, dictionary))
+                        .await
+                }
+                cached => cached,
+            }
+        };
+        let key = (file.to_owned(), dictionary.to_owned(), Coding::Tail);
+        self.pack(key, asset, base, Vec::new()).await
+    }
+
+    /// `start`, and then the difference of `asset` from `base`.
+    async fn pack(
+        &self,
+        key: (String, String, Coding),
+        asset: &Asset,
+        base: impl Future<Output = Option<Asset>>,
+        start: Vec<u8>,
+    ) -> Option<Bytes> {
+        if let Some(body) = self.packed.get(&key) {
             return Some(body);
         }
-        let known = base(source, name, extension(file), &hash).await?;
-        let pack = async || {
-            let turn = timeout(QUEUE_TIMEOUT, turn.clone().acquire_owned())
-                .await
-                .ok()?;
-            let plain = asset.plain.clone();
-            let frame = spawn_blocking(move || {
+        is_code(extension(&key.0), asset).then_some(())?;
+        let (plain, base, coding) = (asset.plain.clone(), base.await?, key.2);
+        let pack = async {
+            let turn = timeout(QUEUE_TIMEOUT, self.turn.clone().acquire_owned());
+            let turn = turn.await.map_err(drop)?;
+            let packed = spawn_blocking(move || {
                 let _turn = turn;
-                dictionary::pack(&plain, &known.plain, dictionary::BEST)
+                coding.pack(&plain, &base.plain)
             });
-            Some(
-                [&MAGIC[..], &hash, &frame.await.ok()?.ok()?]
-                    .concat()
-                    .into(),
-            )
+            let packed = packed.await.map_err(drop)?.map_err(drop)?;
+            Ok::<_, ()>([start, packed].concat().into())
         };
-        packed
-            .get_or_insert_async(&key, async { pack().await.ok_or(()) })
-            .await
-            .ok()
+        self.packed.get_or_insert_async(&key, pack).await.ok()
     }
 }
 
 /// The tags that have a page's bundles follow the dictionary at `url`, in place of `preloads`.
-pub(crate) fn primer(url: &str, preloads: &str, nonce: &str) -> String {
-    let url = Text(url);
+/// Unless it `is_needed`, only a browser that has it already uses it.
+pub(crate) fn primer(url: &str, is_needed: bool, preloads: &str, nonce: &str) -> String {
+    let (url, needed) = (Text(url), if is_needed { " data-needed" } else { "" });
     format!(
-        "<template data-url='{url}'>{preloads}</template><script nonce='{nonce}'>{PRIME}</script>"
+        "<template data-url='{url}'{needed}>{preloads}</template><script nonce='{nonce}'>{PRIMER}</script>"
     )
 }
 
@@ -132,10 +173,7 @@ async fn base(source: &Source, name: &Name, extension: &str, hash: &Sha256) -> O
 fn available(request: &HeaderMap) -> Option<Sha256> {
     let named = request.get("available-dictionary")?.as_bytes();
     let hash = BASE64_STANDARD.decode(named.strip_prefix(b":")?.strip_suffix(b":")?);
-    hash.ok()
-        .filter(|_| accepts(request, "dcz"))?
-        .try_into()
-        .ok()
+    hash.ok()?.try_into().ok()
 }
 
 fn is_code(extension: &str, asset: &Asset) -> bool {
@@ -163,8 +201,6 @@ mod tests {
             let mut request = HeaderMap::new();
             let named = format!("{open}{}{close}", BASE64_STANDARD.encode(&bytes));
             request.insert("available-dictionary", named.try_into().unwrap());
-            prop_assert_eq!(available(&request), None);
-            request.insert("accept-encoding", "br, dcz".try_into().unwrap());
             let hash = bytes.try_into().ok().filter(|_| open == ":" && close == ":");
             prop_assert_eq!(available(&request), hash);
         }

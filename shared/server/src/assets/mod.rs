@@ -107,12 +107,27 @@ impl Assets {
             return Ok(send_best(file, &asset, request));
         };
         let delta = deltas.of(&self.source, name, file, &asset, request).await;
-        let encoded = delta.map_or_else(|| best(&asset, request), |body| (body, Some("dcz")));
+        let encoded = delta.unwrap_or_else(|| best(&asset, request));
         let headers = [
             ("use-as-dictionary", &*offer),
             ("vary", "accept-encoding, available-dictionary"),
         ];
         Ok((headers, send(file, encoded)).into_response())
+    }
+
+    /// Sends what a release's file adds to a dictionary, unless that cannot be had just now.
+    pub(crate) async fn send_tail(
+        &self,
+        name: &Name,
+        file: &str,
+        dictionary: &str,
+    ) -> Result<Option<Response>, RegistryError> {
+        let asset = required(self.source.release_file(name, file)).await?;
+        let Some(deltas) = &self.deltas else {
+            return Ok(None);
+        };
+        let tail = deltas.tail(&self.source, file, &asset, dictionary).await;
+        Ok(tail.map(|body| send("tail.bin", (body, None))))
     }
 }
 

@@ -20,7 +20,7 @@ use tracing::Span;
 
 use super::{PageRequest, Pages};
 use crate::{
-    renderers::{Failure, Remote},
+    renderers::{Failure, Remote, Reuse},
     site::View,
     visitor::Visitor,
 };
@@ -57,6 +57,12 @@ pub(super) enum Medium {
     Fragment {
         /// The shell's, since that page may be on any other.
         origin: String,
+    },
+    /// To the loader, as the new content of a slot whose remote has no code for the browser. The
+    /// loader mounts the remotes inside it, since it knows the page's revision.
+    Slot {
+        /// The shell's, if the page is on another.
+        origin: Option<String>,
     },
 }
 
@@ -119,10 +125,15 @@ impl Composer {
         })
     }
 
+    pub(super) fn is_one_slot(&self) -> bool {
+        matches!(self.medium, Medium::Slot { .. })
+    }
+
     /// The shell's origin, if the result goes into another server's page.
     pub(super) fn origin(&self) -> Option<&str> {
         match &self.medium {
             Medium::Fragment { origin } => Some(origin),
+            Medium::Slot { origin } => origin.as_deref(),
             Medium::Page | Medium::Navigation => None,
         }
     }
@@ -177,7 +188,7 @@ impl Composer {
         filled
     }
 
-    pub(super) fn note_time(&self, remote: &Remote, milliseconds: f64) {
+    pub(super) fn note_time(&self, remote: &Remote, milliseconds: f64, reuse: Option<&Reuse>) {
         let timing = &mut self.gathered().timing;
         if timing.len() < MAX_TIMING_BYTES {
             let comma = if timing.is_empty() { "" } else { ", " };
@@ -186,6 +197,7 @@ impl Composer {
                 "{comma}{};dur={milliseconds:.2}",
                 remote.browser.name
             );
+            timing.extend(reuse.into_iter().flat_map(|it| [";desc=", it.code()]));
         }
     }
 }

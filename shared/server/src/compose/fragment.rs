@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use axum::http::{HeaderValue, header, uri::Authority};
 use leptos_inlay_protocol::{
     markup::{self, BrowserRelease, Text},
-    render::Slot,
+    render::{RenderedAgain, Slot},
 };
 use leptos_inlay_registry::Host;
 use serde::Serialize;
@@ -14,7 +14,10 @@ use super::{
     PageRequest, Pages,
     composer::{Composer, Medium, Place},
 };
-use crate::{renderers::Failure, visitor::Visitor};
+use crate::{
+    renderers::{Failure, Remote},
+    visitor::Visitor,
+};
 
 #[derive(Serialize)]
 pub(crate) struct Fragment {
@@ -39,14 +42,7 @@ pub(crate) async fn fragment(
 ) -> Result<(Fragment, Vec<HeaderValue>), Failure> {
     let view = pages.live.site().await.view(visitor.id.as_deref());
     let page = visitor.page(&request.headers, &pages.settings);
-    let host = request
-        .headers
-        .get(header::HOST)
-        .and_then(|host| Authority::try_from(host.as_bytes()).ok());
-    let origin = pages.settings.public_url.clone();
-    let origin = origin
-        .or(host.map(|host| format!("http://{host}")))
-        .unwrap_or_default();
+    let origin = origin(&pages, &request);
     let medium = Medium::Fragment {
         origin: origin.clone(),
     };
@@ -96,4 +92,47 @@ pub(crate) async fn fragment(
         redirect: head.redirect,
     };
     Ok((fragment, std::mem::take(&mut gathered.cookies)))
+}
+
+/// A slot's new content, for a remote that has no code for the browser, and the cookies that it sets.
+/// `is_foreign` says that the page is on another origin.
+pub(crate) async fn render_again(
+    pages: Arc<Pages>,
+    visitor: Visitor,
+    request: PageRequest,
+    remote: &Arc<Remote>,
+    slot: Slot,
+    is_foreign: bool,
+) -> Result<(RenderedAgain, Vec<HeaderValue>), Failure> {
+    let view = pages.live.site().await.view(visitor.id.as_deref());
+    let page = visitor.page(&request.headers, &pages.settings);
+    let origin = is_foreign.then(|| origin(&pages, &request));
+    let composer = Composer::new(
+        pages,
+        view,
+        page,
+        visitor,
+        Medium::Slot { origin },
+        request,
+        "",
+    );
+    let filled = composer.slot_of(remote, slot).await;
+    if let Some(failure) = filled.failure {
+        return Err(failure);
+    }
+    let again = RenderedAgain {
+        html: filled.html,
+        head: filled.head.unwrap_or_default(),
+    };
+    Ok((again, std::mem::take(&mut composer.gathered().cookies)))
+}
+
+/// The shell's own.
+fn origin(pages: &Pages, request: &PageRequest) -> String {
+    let host = request.headers.get(header::HOST);
+    let host = host.and_then(|host| Authority::try_from(host.as_bytes()).ok());
+    let origin = pages.settings.public_url.clone();
+    origin
+        .or(host.map(|host| format!("http://{host}")))
+        .unwrap_or_default()
 }

@@ -42,7 +42,7 @@ pub use self::{
     visit::Navigation,
 };
 pub(crate) use self::{
-    fragment::fragment,
+    fragment::{fragment, render_again},
     reload::{INSPECTOR, LiveReload},
     request::PageRequest,
 };

@@ -138,16 +138,19 @@ fn describe(
         .remotes
         .values()
         .filter(|(it, eager)| *eager && it.browser.wasm.is_some());
-    // One bundle is smaller than the dictionary and its difference from it.
     if let Some(file) = &revision.dictionary
         && pages.settings.uses_dictionaries()
-        && bundles.count() > 1
+        && gathered
+            .remotes
+            .values()
+            .any(|(it, _)| it.browser.wasm.is_some())
     {
         let url = format!(
             "{}/{file}",
             pages.live.urls.assets(&dictionary::assets_owner())
         );
-        preloads = assets::primer(&url, &preloads, nonce);
+        // One bundle is smaller than the dictionary and its difference from it.
+        preloads = assets::primer(&url, bundles.count() > 1, &preloads, nonce);
     }
 
     let mut store = composer.page.snapshot();

@@ -54,11 +54,11 @@ impl Composer {
             attributes: reply.tags.take_slot_attributes(),
             // Another server's page may hold several fragments, each numbered from 0.
             id: match self.medium {
-                Medium::Fragment { .. } => random_id(),
+                Medium::Fragment { .. } | Medium::Slot { .. } => random_id(),
                 Medium::Page | Medium::Navigation => number.to_string(),
             },
             // On a navigation, a slot that stays live has its tags already, and this copy is dropped.
-            carries_tags: place.late || self.medium == Medium::Navigation,
+            carries_tags: place.late || self.medium == Medium::Navigation || self.is_one_slot(),
         };
         if !marks.carries_tags && !reply.tags.is_empty() {
             let tags = (marks.id.clone(), reply.tags.clone());

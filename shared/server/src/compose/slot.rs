@@ -8,7 +8,7 @@ use std::{
 use futures::{FutureExt, future::BoxFuture};
 use leptos_inlay_protocol::{
     limit::{self, Limit},
-    markup::{self, Content, Rendered, Shared, SlotMarkup},
+    markup::{self, Content, Rendered, Shared, SlotMarkup, Text},
     render::{Reply, Request, Role, Slot, Snapshot},
 };
 use leptos_inlay_registry::Host;
@@ -18,7 +18,7 @@ use super::{
     PageRequest,
     composer::{Composer, Filled, Medium, Place},
 };
-use crate::renderers::{Failure, Remote};
+use crate::renderers::{Failure, Remote, Reuse};
 
 const MAX_DEPTH: usize = 8;
 const MAX_SLOTS: usize = 1000;
@@ -61,10 +61,15 @@ impl Filling<'_> {
             .render(remote, &self.slot, store, self.number, depth)
             .await;
         let milliseconds = started.elapsed().as_secs_f64() * 1000.0;
-        composer.note_time(remote, milliseconds);
-        self.milliseconds = composer.pages.reload.is_some().then_some(milliseconds);
+        let reuse = reply.iter().flatten().next().map(|(_, reuse)| reuse);
+        composer.note_time(remote, milliseconds, reuse);
+        if composer.pages.reload.is_some() {
+            self.milliseconds = Some(milliseconds);
+            let said = reuse.map(|it| format!(" data-reuse='{}'", Text(&it.explain())));
+            self.attributes.extend(said);
+        }
         match reply {
-            Ok(Some(reply)) => self.fill_with(remote, reply).await,
+            Ok(Some((reply, _))) => self.fill_with(remote, reply).await,
             Ok(None) => self.markup(Content::Empty),
             Err(failure) => self.fail(failure),
         }
@@ -129,7 +134,8 @@ impl Filling<'_> {
 
     fn markup(&self, content: Content<'_>) -> Filled {
         // Otherwise the page's head has this data, once for all its slots.
-        let carries_data = self.place.late || self.composer.origin().is_some();
+        let carries_data =
+            self.place.late || matches!(self.composer.medium, Medium::Fragment { .. });
         let markup = SlotMarkup {
             slot: &self.slot,
             attributes: &self.attributes,
@@ -160,7 +166,8 @@ impl Composer {
         let span = self.span.clone();
         let filled = async move {
             let found = self.remote(&place.host, &slot.name, slot.version.as_deref());
-            let remote = found.as_ref().ok().copied();
+            let is_left_to_loader = self.is_one_slot();
+            let remote = found.as_ref().ok().copied().filter(|_| !is_left_to_loader);
             let shared = remote.map(|remote| self.share(remote, &slot, &place));
             let filling = Filling {
                 composer: &self,
@@ -173,6 +180,7 @@ impl Composer {
                 place,
             };
             match found {
+                _ if is_left_to_loader => filling.markup(Content::Empty),
                 _ if filling.slot.role == Role::Deferred && filling.number < MAX_SLOTS => {
                     filling.defer()
                 }
@@ -181,6 +189,22 @@ impl Composer {
             }
         };
         filled.instrument(span).boxed()
+    }
+
+    /// Fills a slot with this very release, which the caller has found that the visitor may have.
+    pub(super) async fn slot_of(self: &Arc<Self>, remote: &Arc<Remote>, slot: Slot) -> Filled {
+        let place = Place::default();
+        let filling = Filling {
+            composer: self,
+            number: self.slots.fetch_add(1, Relaxed),
+            remote: Some(remote),
+            shared: self.share(remote, &slot, &place),
+            milliseconds: None,
+            attributes: String::new(),
+            slot,
+            place,
+        };
+        filling.render(remote).await
     }
 
     /// The release that `host` gets, if this visitor may have it.
@@ -205,7 +229,7 @@ impl Composer {
         store: &Snapshot,
         number: usize,
         depth: usize,
-    ) -> Result<Option<Reply>, Failure> {
+    ) -> Result<Option<(Reply, Reuse)>, Failure> {
         if depth >= MAX_DEPTH {
             return Err(Failure::TooDeep(MAX_DEPTH));
         }
@@ -238,7 +262,7 @@ impl Composer {
             .renderers
             .render(remote, request, &self.visitor, origin)
             .await?;
-        let parts = reply.iter().flat_map(|Reply { html, tags, .. }| {
+        let parts = reply.iter().flat_map(|(Reply { html, tags, .. }, _)| {
             [html]
                 .into_iter()
                 .chain(&tags.hydrated)

@@ -10,7 +10,7 @@ use prometheus_client::metrics::{
     counter::Counter,
     histogram::{Histogram, exponential_buckets},
 };
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, SemaphorePermit};
 
 use super::{Failure, breaker::Breaker};
 use crate::settings::Limits;
@@ -18,6 +18,8 @@ use crate::settings::Limits;
 pub(crate) struct Health {
     pub(crate) renders: Stats,
     pub(crate) calls: Stats,
+    /// Those of its renders that came from the cache.
+    pub(crate) hits: Counter,
     breaker: Mutex<Breaker>,
     /// Half of `limits.requests`, so that those who wait for this release leave room for the rest.
     permits: Semaphore,
@@ -28,6 +30,7 @@ impl Health {
         Self {
             renders: Stats::new(),
             calls: Stats::new(),
+            hits: Counter::default(),
             breaker: Breaker::new(limits).into(),
             permits: Semaphore::new(limits.requests.div_ceil(2) as usize),
         }
@@ -37,13 +40,17 @@ impl Health {
         self.breaker().is_open()
     }
 
-    /// Makes `attempt`, unless the release is paused or has too much to do.
+    /// A permit to wait for this release, unless too many do.
+    pub(super) fn permit(&self) -> Result<SemaphorePermit<'_>, Failure> {
+        self.permits.try_acquire().map_err(|_| Failure::Busy)
+    }
+
+    /// Makes `attempt`, unless the release is paused.
     pub(super) async fn admit<T>(
         &self,
         release: &BrowserRelease,
         attempt: impl Future<Output = Result<T, Failure>>,
     ) -> Result<T, Failure> {
-        let _permit = self.permits.try_acquire().map_err(|_| Failure::Busy)?;
         let started = Instant::now();
         if !self.breaker().admits(started) {
             return Err(Failure::Paused);
@@ -88,7 +95,18 @@ impl Stats {
         }
     }
 
-    pub(super) fn record(&self, time: Duration, failure: Option<&Failure>) {
+    /// Times `attempt`, and counts its outcome.
+    pub(super) async fn count<T>(
+        &self,
+        attempt: impl Future<Output = Result<T, Failure>>,
+    ) -> Result<T, Failure> {
+        let started = Instant::now();
+        let outcome = attempt.await;
+        self.record(started.elapsed(), outcome.as_ref().err());
+        outcome
+    }
+
+    fn record(&self, time: Duration, failure: Option<&Failure>) {
         self.total.inc();
         self.seconds.observe(time.as_secs_f64());
         let mut counters = Failure::CODES.iter().zip(&self.failures);

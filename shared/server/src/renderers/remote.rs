@@ -29,7 +29,7 @@ pub(crate) struct Remote {
 }
 
 pub(crate) enum Renderer {
-    Sandbox(Module),
+    Sandbox(Arc<Module>),
     Service(Service),
 }
 
@@ -50,6 +50,14 @@ impl Remote {
             health: Health::new(limits).into(),
             renderer: renderer.map(Arc::new),
             warnings: Arc::default(),
+        }
+    }
+
+    /// Its server module, if it runs in the sandbox.
+    pub(crate) fn module(&self) -> Option<&Arc<Module>> {
+        match self.renderer.as_deref()? {
+            Renderer::Sandbox(module) => Some(module),
+            Renderer::Service(_) => None,
         }
     }
 

@@ -10,7 +10,7 @@ use axum::{
 };
 use leptos_inlay_auth::Auth;
 use leptos_inlay_protocol::{
-    File, Name, Persist,
+    Name, Persist,
     call::{self, Call, Called},
     limit,
     markup::{Text, direction},
@@ -147,23 +147,8 @@ impl IncomingCall<'_> {
         Ok(response)
     }
 
-    /// A page outlasts the release that it was made with, so this may be one that is no longer live.
     async fn release(&self, name: &Name, id: &str) -> Result<Arc<Remote>, Rejection> {
-        if self.calls.live.earlier.is_withdrawn(id) {
-            return Err(Unavailable::Gone.into());
-        }
-        if let Some(remote) = self.view.site.release(name, id) {
-            return Ok(remote.clone());
-        }
-        if !File::is_name(&format!("{id}.json")) {
-            return Err(Rejection::not_found("there is no such release"));
-        }
-        let remote = self
-            .calls
-            .live
-            .earlier
-            .remote(&self.calls.live, name, id)
-            .await;
+        let remote = self.calls.live.release(&self.view.site, name, id).await;
         remote.map_err(|unavailable| match unavailable {
             Unavailable::Broken { version, failure } => self.failed(id, &version, failure),
             other => other.into(),

@@ -6,7 +6,7 @@ use axum::{
     Router,
     extract::{Path, RawQuery, State},
     http::{HeaderMap, header},
-    response::{IntoResponse, Response},
+    response::{IntoResponse, Redirect, Response},
     routing::get,
 };
 use leptos_inlay::__private::{LAZY, SOURCE_MAPS};
@@ -73,6 +73,22 @@ pub(super) async fn of_release(
         .send_of_release(&name, &file, &headers)
         .await
         .map_err(not_sent)
+}
+
+/// A release's file, for a browser that has the dictionary and joins the two itself.
+pub(super) async fn tail(
+    State(assets): State<Arc<Assets>>,
+    Path((name, dictionary, file)): Path<(String, String, String)>,
+) -> Result<Response, Rejection> {
+    let name = name.parse::<Name>().ok();
+    let name = name.filter(|_| File::is_name(&dictionary) && File::is_name(&file));
+    let name = name.ok_or_else(|| Rejection::not_found(NO_SUCH_FILE))?;
+    let tail = assets.send_tail(&name, &file, &dictionary).await;
+    let whole = || {
+        let redirect = Redirect::temporary(&format!("../../{file}"));
+        ([(header::CACHE_CONTROL, "no-store")], redirect).into_response()
+    };
+    Ok(tail.map_err(not_sent)?.unwrap_or_else(whole))
 }
 
 pub(super) async fn linked(

@@ -1,4 +1,5 @@
-//! One remote's HTML, for a server in another language to put in its own page.
+//! One remote's HTML: for a server in another language to put in its own page, or for the loader to
+//! put in a slot whose remote has no code for the browser.
 
 use std::sync::Arc;
 
@@ -6,8 +7,8 @@ use axum::{
     Json,
     body::Body,
     extract::{Path, Query, State},
-    http::{HeaderMap, StatusCode, Uri, header},
-    response::{AppendHeaders, IntoResponse},
+    http::{HeaderMap, HeaderValue, StatusCode, Uri, header},
+    response::{AppendHeaders, IntoResponse, Response},
 };
 use leptos_inlay_protocol::{
     Name, limit,
@@ -15,11 +16,12 @@ use leptos_inlay_protocol::{
     render::{Role, Slot},
     text,
 };
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::Rejection;
 use crate::{
     compose::{self, PageRequest, Pages},
+    renderers::Failure,
     visitor::Visitor,
 };
 
@@ -33,6 +35,8 @@ pub(super) struct Params {
     /// The nonce of the other server's own page.
     #[serde(default)]
     nonce: String,
+    /// Set by the loader on a page of another origin.
+    foreign: Option<String>,
 }
 
 pub(super) async fn render(
@@ -40,51 +44,82 @@ pub(super) async fn render(
     Path(name): Path<String>,
     Query(params): Query<Params>,
     visitor: Visitor,
-    mut headers: HeaderMap,
+    headers: HeaderMap,
     body: Body,
-) -> Result<impl IntoResponse, Rejection> {
+) -> Result<Response, Rejection> {
     let name: Name = name.parse().map_err(Rejection::not_found)?;
-    let body = text::decode(&super::read_body(body, limit::PROPS).await?);
-    let body = body.map_err(|cause| {
-        Rejection::new(StatusCode::BAD_REQUEST, format!("in the props, {cause}"))
-    })?;
-    let props = Some(body).filter(|body| !body.is_empty()).or(params.props);
-    let props = props.unwrap_or_else(|| "{}".to_owned());
-    let slot = Slot {
-        name: name.to_string(),
-        version: params.major,
-        props: Ok(props.trim_start_matches('\u{feff}').to_owned()),
-        fallback: String::new(),
-        loading: String::new(),
-        load: None,
-        heard: false,
-        role: Role::Primary,
-    };
-    if let Some(language) = params
-        .language
-        .filter(|it| is_language_tag(it))
-        .and_then(|it| it.try_into().ok())
-    {
-        headers.insert(header::ACCEPT_LANGUAGE, language);
-    }
-    let url = params.url.as_deref().unwrap_or("/").parse::<Uri>().ok();
-    let url = url
-        .filter(|url| url.path().starts_with('/'))
-        .ok_or_else(|| {
-            let cause = "give `url` as the page's path and query, percent-encoded";
-            Rejection::new(StatusCode::BAD_REQUEST, cause)
+    let (slot, request) = params.read(&name, headers, body).await?;
+    let fragment = compose::fragment(pages.clone(), visitor, request, slot, &params.nonce);
+    respond(&pages, fragment.await)
+}
+
+/// Renders the release that the page was made with, live or not.
+pub(super) async fn render_again(
+    State(pages): State<Arc<Pages>>,
+    Path((name, id)): Path<(String, String)>,
+    Query(params): Query<Params>,
+    visitor: Visitor,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<Response, Rejection> {
+    let name: Name = name.parse().map_err(Rejection::not_found)?;
+    let site = pages.live.site().await;
+    let access = &site.revision().access;
+    access.to_remote(&name, visitor.user.as_ref())?;
+    let remote = pages.live.release(&site, &name, &id).await?;
+    let (slot, request) = params.read(&name, headers, body).await?;
+    let is_foreign = params.foreign.is_some();
+    let again = compose::render_again(pages.clone(), visitor, request, &remote, slot, is_foreign);
+    respond(&pages, again.await)
+}
+
+impl Params {
+    async fn read(
+        &self,
+        name: &Name,
+        mut headers: HeaderMap,
+        body: Body,
+    ) -> Result<(Slot, PageRequest), Rejection> {
+        let body = text::decode(&super::read_body(body, limit::PROPS).await?);
+        let body = body.map_err(|cause| {
+            Rejection::new(StatusCode::BAD_REQUEST, format!("in the props, {cause}"))
         })?;
-    let request = PageRequest::new(&url, &headers);
-    let fragment = compose::fragment(pages.clone(), visitor, request, slot, &params.nonce).await;
-    let (fragment, cookies) = fragment.map_err(|failure| {
-        Rejection::new(
-            failure.status(),
-            failure.explain(pages.settings.is_development()),
-        )
+        let props = Some(body).filter(|body| !body.is_empty());
+        let props = props.as_deref().or(self.props.as_deref()).unwrap_or("{}");
+        let slot = Slot {
+            name: name.to_string(),
+            version: self.major.clone(),
+            props: Ok(props.trim_start_matches('\u{feff}').to_owned()),
+            fallback: String::new(),
+            loading: String::new(),
+            load: None,
+            heard: false,
+            role: Role::Primary,
+        };
+        let language = self.language.as_deref().filter(|it| is_language_tag(it));
+        if let Some(language) = language.and_then(|it| it.try_into().ok()) {
+            headers.insert(header::ACCEPT_LANGUAGE, language);
+        }
+        let url = self.url.as_deref().unwrap_or("/").parse::<Uri>().ok();
+        let url = url
+            .filter(|url| url.path().starts_with('/'))
+            .ok_or_else(|| {
+                let cause = "give `url` as the page's path and query, percent-encoded";
+                Rejection::new(StatusCode::BAD_REQUEST, cause)
+            })?;
+        Ok((slot, PageRequest::new(&url, &headers)))
+    }
+}
+
+fn respond(
+    pages: &Pages,
+    composed: Result<(impl Serialize, Vec<HeaderValue>), Failure>,
+) -> Result<Response, Rejection> {
+    let (answer, cookies) = composed.map_err(|failure| {
+        let cause = failure.explain(pages.settings.is_development());
+        Rejection::new(failure.status(), cause)
     })?;
-    Ok((
-        [(header::CACHE_CONTROL, "private, no-cache")],
-        AppendHeaders(cookies.into_iter().map(|it| (header::SET_COOKIE, it))),
-        Json(fragment),
-    ))
+    let cookies = AppendHeaders(cookies.into_iter().map(|it| (header::SET_COOKIE, it)));
+    let private = [(header::CACHE_CONTROL, "private, no-cache")];
+    Ok((private, cookies, Json(answer)).into_response())
 }

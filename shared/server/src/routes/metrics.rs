@@ -103,6 +103,14 @@ impl Collector for Releases {
     fn encode(&self, mut out: DescriptorEncoder) -> fmt::Result {
         self.stats(&mut out, "render", |health| &health.renders)?;
         self.stats(&mut out, "call", |health| &health.calls)?;
+        let hits = (
+            "inlay_render_cache_hits",
+            "How many renders were answered from the cache.",
+            MetricType::Counter,
+        );
+        self.each(&mut out, hits, |health, labels, metric| {
+            health.hits.encode(metric.encode_family(&labels)?)
+        })?;
         let open = (
             "inlay_breaker_open",
             "1 while the release is paused.",

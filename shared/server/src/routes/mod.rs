@@ -20,6 +20,7 @@ use axum::{
     routing::{any, get, post},
 };
 use leptos_inlay_auth::Auth;
+use leptos_inlay_protocol::call::RENDER_AGAIN;
 use tower_http::{
     compression::CompressionLayer,
     cors::{AllowHeaders, AllowMethods, AllowOrigin, Any, CorsLayer},
@@ -109,6 +110,7 @@ impl Routes {
             .merge(files::source_maps())
             .route("/theme.css", get(files::theme))
             .route("/assets/{name}/{file}", get(files::of_release))
+            .route("/assets/{name}/after/{dictionary}/{file}", get(files::tail))
             .route("/{file}", get(files::of_shell))
             .with_state(self.pages.assets.clone())
             .route("/assets/{name}/{folder}/{*path}", get(files::linked))
@@ -142,6 +144,10 @@ impl Routes {
             .route(
                 "/render/{name}",
                 get(fragment::render).post(fragment::render),
+            )
+            .route(
+                &format!("/calls/{{name}}/{{id}}{RENDER_AGAIN}"),
+                post(fragment::render_again).layer(listed_origins.clone()),
             )
             .with_state(self.pages.clone())
             .route("/remotes/{name}", get(remotes::look_up).layer(any_origin))

@@ -93,6 +93,7 @@ impl From<Unavailable> for Rejection {
     fn from(unavailable: Unavailable) -> Self {
         match unavailable {
             Unavailable::Gone => Self::outdated(StatusCode::GONE),
+            Unavailable::Unknown => Self::not_found("there is no such release"),
             Unavailable::Busy => Self::new(
                 StatusCode::SERVICE_UNAVAILABLE,
                 "half of `limits.requests` are waiting for the registry: try again",

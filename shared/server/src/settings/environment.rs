@@ -4,7 +4,7 @@ use leptos_inlay_protocol::text::nearest;
 use toml::{Table, Value};
 
 /// The keys at the top of the file. Other `INLAY_*` variables are not the shell's.
-pub(super) const KEYS: [&str; 22] = [
+pub(super) const KEYS: [&str; 23] = [
     "assets_origin",
     "base_path",
     "cache",
@@ -21,6 +21,7 @@ pub(super) const KEYS: [&str; 22] = [
     "public_url",
     "registry",
     "remotes",
+    "render_cache_mb",
     "secret",
     "sign_in",
     "stop_delay_ms",
@@ -66,7 +67,7 @@ pub(super) fn set(table: &mut Table, variable: &str, text: String) -> Result<boo
 /// The key decides the type, since a secret may well look like a number.
 fn typed(keys: &[&str], text: String) -> Value {
     match keys {
-        ["demo" | "dev" | "dictionaries" | "stop_delay_ms"]
+        ["demo" | "dev" | "dictionaries" | "render_cache_mb" | "stop_delay_ms"]
         | ["limits", _]
         | ["sign_in", "session_hours" | "trusted_proxies"]
         | ["sign_in", "oidc", "end_session"] => text.trim().parse().unwrap_or(text.into()),

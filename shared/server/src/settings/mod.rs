@@ -34,7 +34,7 @@ pub struct Settings {
     /// The origin of a CDN that fetches releases' files from the shell.
     pub assets_origin: Option<String>,
     /// Whether bundles are sent as differences from files that a browser has. By default they are,
-    /// unless `assets_origin` is set: a CDN must pass `dcz` on, and vary on `Available-Dictionary`.
+    /// unless `assets_origin` is set: a CDN must pass `dcb` and `dcz` on, and vary on `Available-Dictionary`.
     pub dictionaries: Option<bool>,
     /// The other origins whose pages may call server functions. A port may be `*`.
     pub origins: Vec<String>,
@@ -61,6 +61,8 @@ pub struct Settings {
     pub log_format: LogFormat,
     /// How long [`run`](crate::run) goes on taking requests after SIGTERM, while it is not ready.
     pub stop_delay_ms: u32,
+    /// How much memory holds replies for reuse, in MB. 0 turns that off, and the default is 32.
+    pub render_cache_mb: Option<u32>,
     /// What renders and requests may use.
     pub limits: Limits,
     /// Turns on development mode: live reload, the inspector, and errors in full for every visitor.
@@ -142,6 +144,10 @@ impl Settings {
 
     pub(crate) fn uses_dictionaries(&self) -> bool {
         self.dictionaries.unwrap_or(self.assets_origin.is_none()) && self.watch.is_empty()
+    }
+
+    pub(crate) fn render_cache_bytes(&self) -> u64 {
+        u64::from(self.render_cache_mb.unwrap_or(32)) << 20
     }
 
     pub(crate) fn cache_folder(&self) -> Option<PathBuf> {

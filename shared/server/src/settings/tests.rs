@@ -138,6 +138,7 @@ public_url = "https://shop.test"
 registry = "s3://sites/shop"
 secret = "true"
 stop_delay_ms = 5
+render_cache_mb = 5
 stylesheet = "/shell.css"
 theme = "/theme.css"
 watch.my-cart = "http://127.0.0.1:3101"

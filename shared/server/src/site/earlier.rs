@@ -7,7 +7,7 @@ use std::{
 };
 
 use futures::future::join_all;
-use leptos_inlay_protocol::{Manifest, Name};
+use leptos_inlay_protocol::{File, Manifest, Name};
 use leptos_inlay_registry::{Error as RegistryError, Revision};
 use tokio::{
     sync::{OnceCell, Semaphore},
@@ -53,12 +53,31 @@ struct Release {
 pub(crate) enum Unavailable {
     /// Pruned or withdrawn.
     Gone,
+    /// No release could have that id.
+    Unknown,
     Busy,
     Registry(RegistryError),
     Broken {
         version: String,
         failure: Failure,
     },
+}
+
+impl Live {
+    /// A page outlasts the release that it was made with, so this may be one that is no longer live.
+    pub(crate) async fn release(
+        &self,
+        site: &Site,
+        name: &Name,
+        id: &str,
+    ) -> Result<Arc<Remote>, Unavailable> {
+        match site.release(name, id) {
+            _ if self.earlier.is_withdrawn(id) => Err(Unavailable::Gone),
+            Some(remote) => Ok(remote.clone()),
+            None if !File::is_name(&format!("{id}.json")) => Err(Unavailable::Unknown),
+            None => self.earlier.remote(self, name, id).await,
+        }
+    }
 }
 
 impl Earlier {
@@ -112,12 +131,7 @@ impl Earlier {
     }
 
     /// A release that is not live, ready to answer calls.
-    pub(crate) async fn remote(
-        &self,
-        live: &Live,
-        name: &Name,
-        id: &str,
-    ) -> Result<Arc<Remote>, Unavailable> {
+    async fn remote(&self, live: &Live, name: &Name, id: &str) -> Result<Arc<Remote>, Unavailable> {
         let release = match self.find(name, id) {
             Some(release) => release,
             None => {
@@ -131,8 +145,11 @@ impl Earlier {
         let _permit = self.permits.try_acquire().map_err(|_| Unavailable::Busy)?;
         let site = live.published();
         let load = release.remote.get_or_try_init(|| async {
-            let remote = load::remote(live, &release.manifest, id, site.revision());
-            remote.await.map(Arc::new)
+            let remote = load::remote(live, &release.manifest, id, site.revision()).await?;
+            if let Some(module) = remote.module() {
+                module.load().await?;
+            }
+            Ok(Arc::new(remote))
         });
         let loaded = timeout(LOAD_DEADLINE, load).await;
         let loaded = loaded.unwrap_or_else(|_| {

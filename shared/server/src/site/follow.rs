@@ -17,6 +17,7 @@ use tokio::{
 
 use super::{
     Live, Site, earlier::drop_withdrawn, load::load, registration::keep_registered, required,
+    trials,
 };
 use crate::error::{Cause, Error};
 
@@ -51,6 +52,7 @@ pub(super) async fn start(live: &Arc<Live>) -> Result<(), Error> {
                 })
         }
     };
+    live.trials.postpone(&revision, &live.expects);
     want(live, revision);
     let mut follower = Follower::default();
     follower.switch(live, live.wanted()).await;
@@ -67,6 +69,8 @@ pub(super) async fn start(live: &Arc<Live>) -> Result<(), Error> {
     tokio::spawn(follower.run(weak(), live.wanted.subscribe()));
     tokio::spawn(keep_registered(weak()));
     tokio::spawn(drop_withdrawn(weak()));
+    tokio::spawn(trials::try_postponed(weak()));
+    tokio::spawn(trials::unload_idle(weak()));
     Ok(())
 }
 
@@ -160,9 +164,13 @@ impl Follower {
             let (is_due, wanted) = (is_due(&mut last_due), live.wanted());
             let is_asked =
                 || live.retry.swap(false, Relaxed) | live.renderers.take_service_upgrade();
+            let is_behind = |site: Arc<Site>| {
+                *site.revision() != *wanted
+                    || site.remotes.keys().any(|id| live.trials.has_failed(id))
+            };
             let is_retry = !live.is_registry_unreachable()
                 && (is_asked() || is_due)
-                && *live.published().revision() != *wanted;
+                && is_behind(live.published());
             if is_retry || !Arc::ptr_eq(&wanted, &self.tried) {
                 self.switch(&live, wanted).await;
             } else if !is_due {

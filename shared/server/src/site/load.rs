@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use axum::http::HeaderMap;
+use futures::FutureExt;
 use leptos_inlay_protocol::{
     Manifest, Name, PROTOCOL,
     render::{Request, Snapshot},
@@ -50,7 +51,8 @@ async fn releases(
         if live.earlier.is_withdrawn(id) {
             return None;
         }
-        if let Some((manifest, remote)) = old.lineup.manifests.get(id).zip(old.remotes.get(id)) {
+        let served = old.lineup.manifests.get(id).zip(old.remotes.get(id));
+        if let Some((manifest, remote)) = served.filter(|_| !live.trials.has_failed(id)) {
             loaded.push((manifest.clone(), remote.clone()));
             continue;
         }
@@ -80,7 +82,14 @@ async fn release(
 ) -> Result<Loaded, Failure> {
     let manifest = required(live.source.registry.manifest(name, id)).await?;
     let remote = remote(live, &manifest, id, revision).await?;
-    try_out(live, &remote).await?;
+    if !live.trials.is_postponed(id) {
+        // Through memory, from where the first visitors get them.
+        for file in manifest.files.public() {
+            live.source.release_file(name, &file.name).await?;
+        }
+        try_out(live, &remote).await?;
+        live.trials.pass(id);
+    }
     Ok((Arc::new(manifest), Arc::new(remote)))
 }
 
@@ -95,7 +104,7 @@ async fn fallback(
         return Some(failed);
     }
     let served = old.revision().remotes.get(name);
-    if let Some(served) = served.and_then(|it| not_withdrawn(live, it.clone())) {
+    if let Some(served) = served.and_then(|it| usable(live, it.clone())) {
         return Some(served);
     }
     match required(live.source.registry.earlier(name, &failed)).await {
@@ -105,15 +114,16 @@ async fn fallback(
     }
 }
 
-/// What is left of `deployment` without its withdrawn releases.
-fn not_withdrawn(live: &Live, mut deployment: Deployment) -> Option<Deployment> {
-    let is_withdrawn = |it: &Published| live.earlier.is_withdrawn(&it.id);
-    deployment.canary.take_if(|it| is_withdrawn(&it.release));
-    deployment.live.retain(|it| !is_withdrawn(it));
+/// What is left of `deployment` without the releases that are withdrawn or have failed their trial.
+fn usable(live: &Live, mut deployment: Deployment) -> Option<Deployment> {
+    let is_out =
+        |it: &Published| live.earlier.is_withdrawn(&it.id) || live.trials.has_failed(&it.id);
+    deployment.canary.take_if(|it| is_out(&it.release));
+    deployment.live.retain(|it| !is_out(it));
     (!deployment.live.is_empty()).then_some(deployment)
 }
 
-/// Verifies a release's files, and compiles it.
+/// A release, with its server module not yet compiled.
 pub(super) async fn remote(
     live: &Live,
     manifest: &Manifest,
@@ -123,20 +133,22 @@ pub(super) async fn remote(
     check_compatible(live, manifest).map_err(Failure::Broken)?;
     let (name, files) = (manifest.name(), &manifest.files);
     let mut css = None;
-    for file in files.public() {
+    if let Some(file) = &files.sheet {
         let asset = live.source.release_file(name, &file.name).await?;
-        if files.sheet.as_ref() == Some(file) {
-            let sheet = String::from_utf8_lossy(&asset.plain).into_owned();
-            let folder = live.urls.assets(name);
-            css = Some(files.assets.iter().fold(sheet, |css, asset| {
-                css.replace(&asset.name, &format!("{folder}/{}", asset.name))
-            }));
-        }
+        let sheet = String::from_utf8_lossy(&asset.plain).into_owned();
+        let folder = live.urls.assets(name);
+        css = Some(files.assets.iter().fold(sheet, |css, asset| {
+            css.replace(&asset.name, &format!("{folder}/{}", asset.name))
+        }));
     }
     let renderer = match (&files.server, &manifest.service) {
         (Some(file), _) => {
-            let wasm = live.source.registry.server_module(name, file).await?;
-            Some(live.renderers.compile(name, wasm).await?)
+            let place = (live.source.clone(), name.clone(), file.clone());
+            let fetch = move || {
+                let (source, name, file) = place.clone();
+                async move { Ok(source.registry.server_module(&name, &file).await?) }.boxed()
+            };
+            Some(live.renderers.in_sandbox(name, Box::new(fetch)))
         }
         (None, Some(build)) => Some(Renderer::Service(Service::of_release(
             &live.settings,
@@ -176,15 +188,12 @@ fn check_compatible(live: &Live, manifest: &Manifest) -> Result<(), String> {
 }
 
 /// Renders its default props at the home page, for an anonymous visitor.
-async fn try_out(live: &Live, remote: &Remote) -> Result<(), Failure> {
+pub(super) async fn try_out(live: &Live, remote: &Remote) -> Result<(), Failure> {
     let (visitor, headers) = (Visitor::anonymous(), HeaderMap::new());
     let language = visitor.language(&headers, &live.settings);
     let home = format!("{}/", live.settings.base_path);
     let props = remote.description.contract.example.to_string();
     let request = Request::new(props, Snapshot::new());
     let request = request.for_page(&remote.description.uses, &home, &headers, &language);
-    let rendered = live.renderers.render(remote, request, &visitor, "").await;
-    rendered
-        .map(drop)
-        .map_err(|failure| Failure::Broken(format!("with its default props, {failure}")))
+    live.renderers.try_out(remote, request).await
 }

@@ -6,6 +6,7 @@ mod load;
 mod modules;
 mod registration;
 mod source;
+mod trials;
 mod view;
 mod watched;
 
@@ -19,7 +20,7 @@ use leptos_inlay_protocol::Name;
 use leptos_inlay_registry::{Asset, Lease, Revision, Shell as Expectations};
 use tokio::sync::watch;
 
-use self::{earlier::Earlier, registration::Registration, watched::Workbenches};
+use self::{earlier::Earlier, registration::Registration, trials::Trials, watched::Workbenches};
 pub(crate) use self::{
     earlier::Unavailable,
     source::{BySize, Source, required},
@@ -46,6 +47,7 @@ pub(crate) struct Live {
     wanted: watch::Sender<Arc<Revision>>,
     /// Whether to try now the releases that did not load.
     retry: AtomicBool,
+    trials: Trials,
     pub(crate) earlier: Earlier,
     pub(crate) workbenches: Workbenches,
     linker: modules::Linker,
@@ -75,6 +77,7 @@ impl Live {
             site: RwLock::default(),
             wanted: watch::Sender::default(),
             retry: false.into(),
+            trials: Trials::default(),
             linker: modules::Linker::default(),
             earlier: Earlier::new(&settings.limits),
             workbenches: Workbenches::new(&settings)?,

@@ -12,4 +12,5 @@ mod operators;
 mod prepared;
 mod releases;
 mod roles;
+mod start;
 mod support;

@@ -83,13 +83,18 @@ impl Shell {
     }
 
     pub(crate) async fn with(change: impl FnOnce(&mut Settings)) -> Self {
+        Self::publishing(&[vec![faulty().await]], change).await
+    }
+
+    /// A shell that starts after a revision has been made for each of these lists.
+    pub(crate) async fn publishing(revisions: &[Vec<Release>], change: impl FnOnce(&mut Settings)) -> Self {
         start_logging();
         let folder = tempfile::tempdir().unwrap();
         let registry = Registry::open(folder.path()).unwrap();
-        registry
-            .publish(&[faulty().await], None, Default::default())
-            .await
-            .unwrap();
+        for releases in revisions {
+            let published = registry.publish(releases, None, Default::default());
+            published.await.unwrap();
+        }
         let mut settings = Settings::new(folder.path());
         settings.cache = Some(folder.path().join("cache"));
         settings.limits.deadline_ms = 3_600_000;

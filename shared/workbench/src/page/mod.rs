@@ -7,13 +7,17 @@ mod stage;
 use std::sync::Arc;
 
 use axum::{
+    Json,
     extract::{Query, State},
     http::{StatusCode, request::Parts},
     response::{Html, IntoResponse, Response},
 };
 use leptos::prelude::*;
 use leptos_inlay_css::Sheet;
-use leptos_inlay_protocol::markup::{THEME_SCRIPT, direction};
+use leptos_inlay_protocol::{
+    markup::{THEME_SCRIPT, direction},
+    render::{Head, RenderedAgain},
+};
 
 pub(crate) use self::stage::NESTED;
 use self::stage::Stage;
@@ -73,6 +77,33 @@ pub(crate) async fn page(
         .map_or(stage.status, |_| StatusCode::BAD_REQUEST);
     let document = document(&bench, &scene, &stage, &reload.to_html(), &body.to_html());
     (status, stage.headers, document).into_response()
+}
+
+/// The slot anew, for a remote that has no code for the browser.
+pub(crate) async fn render_again(
+    State(bench): State<Arc<Bench>>,
+    Query(asked): Query<Address>,
+    mut request: Parts,
+    props: String,
+) -> Json<RenderedAgain> {
+    if let Some(url) = asked.url.as_ref().and_then(|it| it.parse().ok()) {
+        request.uri = url;
+    }
+    let address = Address::of_referrer(&request.headers).with(props, asked);
+    let stage = Stage::render(
+        &bench,
+        &Scene::new(&bench, &address),
+        &request,
+        &bench.sheet(),
+    )
+    .await;
+    Json(RenderedAgain {
+        html: stage.html,
+        head: Head {
+            title: stage.title,
+            ..Head::default()
+        },
+    })
 }
 
 /// What `reload.ts` follows: a stamp, and cargo-leptos's port.

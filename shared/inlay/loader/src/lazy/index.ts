@@ -10,5 +10,6 @@ export { watchHistory } from "./history.ts";
 export { keepInput, keepInputInCache, leave, restoreInput } from "./input.ts";
 export { addToImportMap } from "./modules.ts";
 export { prefetch } from "./prefetch.ts";
+export { renderAgain } from "./server-only.ts";
 export { followTranslator } from "./translator.ts";
 export { show } from "./visit.ts";

@@ -14,6 +14,9 @@ export interface Provenance {
 /** The loader sets these on a slot. */
 const OF_LOADER = ["state", "version", "data-scope"];
 
+/** Slots that have nothing to keep live. */
+const REPLACES = "[state=failed],[data-server-only]";
+
 /** New children of `current` go before `end`, and those after it are left alone. */
 export function morph(current: Element, next: Element, known: Provenance, end?: Node): void {
   const nodes = [...current.childNodes];
@@ -59,7 +62,7 @@ function update(old: Node, next: Node, known: Provenance): boolean {
   const isFrame = !isSlot && [...old.childNodes].some((it) => known.originals.has(it));
   if (!isSlot && !isFrame) return next.isEqualNode(original);
   // A live remote keeps its state and takes the new props. Any other is better off with the new HTML.
-  if (isSlot && (!old.matches("[state=mounted]") || next.matches("[state=failed]"))) return false;
+  if (isSlot && (!old.matches("[state=mounted]") || next.matches(REPLACES))) return false;
 
   for (const name of new Set([...original.getAttributeNames(), ...next.getAttributeNames()])) {
     const [before, value] = [original.getAttribute(name), next.getAttribute(name)];

@@ -10,6 +10,7 @@ import type { Served } from "./mount.ts";
 export function canHydrate(slot: Element, served: Served, bundle: Bundle): boolean {
   // The stylesheet has loaded, so the copy that came with a late slot can go.
   slot.querySelector(":scope > style[data-inlay]")?.remove();
+  if (bundle.release.serverOnly) return true;
   // A router would look for the HTML of the address as it is now.
   if (bundle.surroundings.canRoute && served.url && served.url !== address(location)) return false;
   return served.nodes === undefined || served.nodes === countNodes(slot);

@@ -5,6 +5,7 @@ import { crashChecks } from "../report.ts";
 import { retrying } from "../retry.ts";
 import { atShell } from "../shell.ts";
 import type { Callback, Link } from "./link.ts";
+import { mountServerOnly } from "./server-only.ts";
 import { type Imports, Surroundings } from "./surroundings.ts";
 
 /** The slot that a remote is being mounted in. `inlay/src/browser/loader.rs` has the other side. */
@@ -21,13 +22,17 @@ export interface Host {
   bind(update: Callback, unmount: Callback): void;
 }
 
+/** Gives a release whose code has been made from the dictionary, and so needs no further download. */
+export type Expand = (release: Release) => Promise<Release>;
+
 declare global {
-  /** Resolves when the browser has the dictionary, or has waited enough. `server/src/assets/delta.rs` sets it. */
-  var inlayPrimed: Promise<unknown> | undefined;
+  /** `server/primer` sets it. It resolves when bundles may be asked for. */
+  var inlayPrimed: Promise<Expand | undefined> | undefined;
 }
 
 interface Glue {
-  default(options: { module_or_path: Promise<Response> | null }): Promise<unknown>;
+  /** Starts its wasm. */
+  default?(options: { module_or_path: Promise<Response> | null }): Promise<unknown>;
   mount(host: Host, bundle: Bundle): void;
   // Earlier releases lack these, and so do those in JavaScript.
   adaptImports?(adapt: (imports: Imports) => Imports): void;
@@ -115,7 +120,7 @@ export class Bundle {
     if (this.glue.inlay_has_panicked?.()) this.panic("a panic: see its own hook");
     // A trap or an exception that starts in its code leaves its state half changed. The glue's own
     // complaint about a dropped closure comes before any of that code runs.
-    const origin = /https?:\S+/.exec((error as Error | undefined)?.stack ?? "")?.[0];
+    const origin = /(blob:)?https?:\S+/.exec((error as Error | undefined)?.stack ?? "")?.[0];
     const isOwn = [this.glueUrl, absolute(wasm)].some((url) => origin?.startsWith(`${url}:`));
     if (isOwn && !`${error}`.includes("closure invoked")) this.panic(`${error}`);
   };
@@ -129,20 +134,26 @@ export class Bundle {
 
 export function bundleOf(release: Release): Promise<Bundle> {
   const key = atShell(release.calls);
-  const found = bundles.get(key) ?? retrying(release.name, () => download(release, key));
+  const found =
+    bundles.get(key) ?? retrying(release.name, (isRetry) => download(release, key, isRetry));
   bundles.set(key, found);
   found.catch(() => bundles.delete(key));
   return found;
 }
 
-async function download(release: Release, calls: string): Promise<Bundle> {
+async function download(original: Release, calls: string, isRetry: boolean): Promise<Bundle> {
+  if (original.serverOnly) {
+    if (original.sheet) await stylesheet(original.sheet);
+    return new Bundle(original, calls, { mount: mountServerOnly }, "");
+  }
+  const expand = await globalThis.inlayPrimed;
+  const release = expand && !isRetry ? await expand(original) : original;
   const { script, wasm, sheet, modules = [] } = release;
   // A module that has failed or panicked stays so under its URL, so each attempt gets its own.
   // So does each release: two may have the same glue, and an instance of it holds one bundle.
   const attempt = attempts.get(script.url) ?? 0;
   attempts.set(script.url, attempt + 1);
   const url = absolute(script) + (attempt ? `?attempt=${attempt}` : "");
-  await globalThis.inlayPrimed;
 
   const bytes = wasm && checked(wasm);
   // Other modules cannot change their URLs, so they are asked for as modules only once they are in
@@ -154,7 +165,7 @@ async function download(release: Release, calls: string): Promise<Bundle> {
     .then((): Promise<Glue> => import(/* webpackIgnore: true */ /* @vite-ignore */ url));
   const [glue] = await Promise.all([code, bytes, sheet && stylesheet(sheet)]);
   const bundle = new Bundle(release, calls, glue, url);
-  await glue.default({ module_or_path: bytes });
+  await glue.default?.({ module_or_path: bytes });
   return bundle;
 }
 

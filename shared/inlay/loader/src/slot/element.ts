@@ -126,6 +126,12 @@ export class Slot extends HTMLElement {
     this.#start();
   }
 
+  /** Takes all that the server has sent for these props, in place of what it sent before. */
+  refill(props: string, nodes: Node[]): void {
+    this.#first = { name: this.getAttribute("name"), props };
+    this.replaceChildren(...nodes);
+  }
+
   /** Takes the end of what the server sends for this slot. */
   receive(data: SlotData, fallback: Element | undefined): void {
     const { name, props } = this.#first ?? {};

@@ -25,7 +25,7 @@ export class SlotEnd extends HTMLElement {
     const slot = document.querySelector(`inlay-remote[data-deferred="${deferred}"]`);
     if (!slot || !content) return;
     slot.removeAttribute("data-deferred");
-    for (const name of ["version", "state", "data-scope", "lang", "dir"]) {
+    for (const name of ["version", "state", "data-scope", "data-reuse", "lang", "dir"]) {
       const value = content.getAttribute(name);
       if (value !== null) slot.setAttribute(name, value);
     }

@@ -23,6 +23,8 @@ export class Link {
   readonly #replicas: Replica[] = [];
   /** The server's tags, until they have been hydrated. */
   tags: Tags | undefined;
+  /** The path and query that the server rendered it for, if it was told. */
+  url: string | undefined;
   /** The title that the remote holds through leptos_meta. */
   heldTitle = "";
 

@@ -43,6 +43,7 @@ export class Mount {
     this.#props = served?.props ?? propsOf(slot);
     this.link = new Link(bundle.release.name, served?.snapshot ?? {}, slot);
     this.link.tags = served?.tags;
+    this.link.url = served?.url;
   }
 
   /** Gives a promise if the remote needs more time, as one with a lazy route does to hydrate. */

@@ -13,7 +13,7 @@ use super::turns::TIME_SLICE;
 /// costs the next instance a page fault for each page.
 const WIPED_BYTES: usize = 2 << 20;
 
-pub(super) fn start(instances: u32, cache: Option<PathBuf>) -> wasmtime::Result<Engine> {
+pub(super) fn start(instances: u32, cache: Option<Cache>) -> wasmtime::Result<Engine> {
     let mut pool = PoolingAllocationConfig::new();
     pool.total_core_instances(instances)
         .total_memories(instances)
@@ -29,7 +29,7 @@ pub(super) fn start(instances: u32, cache: Option<PathBuf>) -> wasmtime::Result<
     let mut config = Config::new();
     config
         .allocation_strategy(InstanceAllocationStrategy::Pooling(pool))
-        .cache(cache.and_then(open_cache))
+        .cache(cache)
         .epoch_interruption(true)
         .generate_address_map(false)
         .wasm_backtrace_details(WasmBacktraceDetails::Disable);
@@ -45,7 +45,7 @@ pub(super) fn start(instances: u32, cache: Option<PathBuf>) -> wasmtime::Result<
 }
 
 /// A disk that may not be written only makes the next start slower.
-fn open_cache(folder: PathBuf) -> Option<Cache> {
+pub(super) fn open_cache(folder: PathBuf) -> Option<Cache> {
     let mut config = CacheConfig::new();
     config.with_directory(std::path::absolute(folder).ok()?);
     let warn = |error: &_| tracing::warn!("compiled modules are not kept: {error:#}");

@@ -1,4 +1,7 @@
-//! All that a guest can reach: it may report a panic, log, and ask for the time and for random bytes.
+//! All that a guest can reach: it may report a panic, log, and ask for the time, for random bytes
+//! and about its visitor. Whatever could differ between two renders passes the [`Witness`].
+
+use std::sync::Arc;
 
 use leptos_inlay_protocol::{
     Name, guest,
@@ -9,10 +12,12 @@ use wasmtime::{
     WasmBacktrace,
 };
 
-use crate::renderers::Failure;
+use crate::renderers::{Failure, cache::Witness};
 
 /// The most that is kept of one message.
 const MAX_MESSAGE_BYTES: usize = 4096;
+/// The longest question. A slice's key is at most two names.
+const MAX_QUESTION_BYTES: u32 = 256;
 /// The most lines that one render may log.
 const MAX_LOG_LINES: usize = 100;
 
@@ -20,6 +25,7 @@ const MAX_LOG_LINES: usize = 100;
 pub(super) struct Guest {
     name: Name,
     memory_mb: u32,
+    witness: Arc<Witness>,
     /// Why the instance is about to trap. The trap itself says little.
     pub(super) failure: Option<Failure>,
     /// The text that the guest last made a JavaScript string of, in order to log it.
@@ -28,10 +34,11 @@ pub(super) struct Guest {
 }
 
 impl Guest {
-    pub(super) fn new(name: Name, memory_mb: u32) -> Self {
+    pub(super) fn new(name: Name, memory_mb: u32, witness: Arc<Witness>) -> Self {
         Self {
             name,
             memory_mb,
+            witness,
             failure: None,
             text: String::new(),
             logged: 0,
@@ -115,26 +122,48 @@ pub(super) fn link(module: &Module) -> wasmtime::Result<InstancePre<Guest>> {
             },
         )?;
     }
-    linker.func_wrap(guest::HOST, guest::NOW, || {
+    linker.func_wrap(guest::HOST, guest::NOW, |caller: Caller<'_, Guest>| {
+        caller.data().witness.forbid_reuse("it read the clock");
         let since = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
         since.as_micros() as u64
     })?;
     linker.func_wrap(guest::HOST, guest::RANDOM, random)?;
+    linker.func_wrap(guest::HOST, guest::ASK, ask)?;
     linker.instantiate_pre(module)
 }
 
 fn random(mut caller: Caller<'_, Guest>, address: u32, length: u32) -> wasmtime::Result<()> {
-    let memory = caller.get_export("memory").and_then(Extern::into_memory);
-    let bytes = memory.and_then(|memory| {
-        memory
-            .data_mut(&mut caller)
-            .get_mut(address as usize..)?
-            .get_mut(..length as usize)
-    });
-    let Some(bytes) = bytes else {
-        wasmtime::bail!("it asked for random bytes outside its memory");
-    };
+    caller.data().witness.forbid_reuse("it read random bytes");
+    let bytes = lent(&mut caller, address, length)?;
     getrandom::fill(bytes).map_err(|error| wasmtime::format_err!("{error}"))
+}
+
+fn ask(
+    mut caller: Caller<'_, Guest>,
+    question: u32,
+    length: u32,
+    address: u32,
+    room: u32,
+) -> wasmtime::Result<u32> {
+    let question = lent(&mut caller, question, length.min(MAX_QUESTION_BYTES))?;
+    let question = serde_json::from_slice(question)?;
+    let answer = caller.data().witness.answer(question);
+    if let Some(place) = lent(&mut caller, address, room)?.get_mut(..answer.len()) {
+        place.copy_from_slice(&answer);
+    }
+    Ok(answer.len().try_into()?)
+}
+
+/// A part of the guest's memory.
+fn lent<'a>(
+    caller: &'a mut Caller<'_, Guest>,
+    address: u32,
+    length: u32,
+) -> wasmtime::Result<&'a mut [u8]> {
+    let memory = caller.get_export("memory").and_then(Extern::into_memory);
+    let rest = memory.and_then(|it| it.data_mut(caller).get_mut(address as usize..));
+    let bytes = rest.and_then(|it| it.get_mut(..length as usize));
+    bytes.ok_or_else(|| wasmtime::format_err!("it gave an address outside its memory"))
 }
 
 fn takes_text(signature: &FuncType) -> bool {

@@ -2,6 +2,7 @@
 
 mod engine;
 mod imports;
+mod module;
 mod turns;
 
 use std::{path::PathBuf, sync::Arc, time::Duration};
@@ -10,16 +11,20 @@ use futures::{StreamExt, stream::FuturesUnordered};
 use leptos_inlay::__private::upstream;
 use leptos_inlay_protocol::{
     Name,
-    guest::{self, Answer, HostCall, Input, Message, Output},
+    guest::{self, Answer, HostCall, Input, Message, Output, Question},
     limit,
     render::Upstream,
 };
 use tokio::sync::{Mutex, Semaphore};
-use wasmtime::{Engine, InstancePre, Store, Trap, UpdateDeadline};
+use wasmtime::{InstancePre, Store, Trap, UpdateDeadline};
 
 pub(super) use self::imports::logs_debug_lines;
-use self::{imports::Guest, turns::Turn};
-use super::Failure;
+pub(crate) use self::module::{Fetch, Module};
+use self::{imports::Guest, module::Compiler, turns::Turn};
+use super::{
+    Failure,
+    cache::{Witness, Writes},
+};
 use crate::{
     error::{Cause, Error},
     settings::Limits,
@@ -36,70 +41,72 @@ const CALLS_AT_ONCE: usize = 16;
 type Upstreams<'a> = &'a (dyn Fn(&str) -> Option<Upstream> + Sync);
 
 pub(crate) struct Sandbox {
-    engine: Engine,
+    compiler: Arc<Compiler>,
     limits: Limits,
     /// One for each instance in the pool.
     permits: Semaphore,
-    /// One compilation takes every core, and much memory.
-    compiler: Mutex<()>,
+    writes: Writes,
 }
 
-/// A compiled server module.
-pub(crate) struct Module {
-    name: Name,
-    instance: InstancePre<Guest>,
-    /// Its share of the pool.
-    permits: Semaphore,
-    cores: Arc<Semaphore>,
+/// Serves the host calls of one instance.
+struct Host<'a> {
+    upstreams: Upstreams<'a>,
+    fetches: Semaphore,
+    witness: &'a Witness,
+    writes: &'a Writes,
 }
 
 impl Sandbox {
     /// Compiled modules are kept in `cache`.
     pub(crate) fn new(limits: &Limits, cache: Option<PathBuf>) -> Result<Self, Error> {
+        let cache = cache.and_then(engine::open_cache);
+        let has_cache = cache.is_some();
         let engine = engine::start(limits.renders, cache);
         Ok(Self {
-            engine: engine.map_err(|error| Cause::Sandbox(format!("{error:#}")))?,
+            compiler: Arc::new(Compiler {
+                engine: engine.map_err(|error| Cause::Sandbox(format!("{error:#}")))?,
+                has_cache,
+                turn: Mutex::default(),
+            }),
             limits: limits.clone(),
             permits: Semaphore::new(limits.renders as usize),
-            compiler: Mutex::default(),
+            writes: Writes::new(),
         })
     }
 
-    pub(crate) async fn compile(&self, name: Name, wasm: bytes::Bytes) -> Result<Module, Failure> {
-        limit::MODULE.check(wasm.len())?;
-        let (engine, _lock) = (self.engine.clone(), self.compiler.lock().await);
-        let compiled = tokio::task::spawn_blocking(move || {
-            let module = wasmtime::Module::new(&engine, &wasm);
-            engine::release_memory();
-            imports::link(&module?)
-        });
-        Ok(Module {
-            name,
-            instance: compiled.await.map_err(broken)?.map_err(broken)?,
-            permits: Semaphore::new(self.limits.renders.div_ceil(2) as usize),
-            cores: turns::cores(),
-        })
+    /// A module that has been neither fetched nor compiled yet.
+    pub(crate) fn module(&self, name: Name, fetch: Fetch) -> Module {
+        Module::new(name, fetch, self.compiler.clone(), &self.limits)
     }
 
     /// Gives `input` to a fresh instance, and serves its host calls until it has an answer.
-    pub(crate) async fn run(
+    /// `witness` is told of everything else that reaches the instance.
+    pub(super) async fn run(
         &self,
-        module: &Module,
+        module: &Arc<Module>,
         input: Input,
         upstreams: Upstreams<'_>,
+        witness: &Arc<Witness>,
     ) -> Result<Output, Failure> {
-        let deadline = self.limits.deadline();
+        let (code, deadline) = (module.code().await?, self.limits.deadline());
+        let host = Host {
+            upstreams,
+            fetches: Semaphore::new(CALLS_AT_ONCE),
+            witness,
+            writes: &self.writes,
+        };
         let run = async {
             let _permits = (module.permits.acquire().await, self.permits.acquire().await);
-            let guest = Guest::new(module.name.clone(), self.limits.memory_mb);
-            let (mut store, turn) = (Store::new(&self.engine, guest), Turn::new(&module.cores));
+            let guest = Guest::new(module.name.clone(), self.limits.memory_mb, witness.clone());
+            let mut store = Store::new(&self.compiler.engine, guest);
+            let turn = Turn::new(&module.cores);
             store.limiter(|guest| guest);
             store.set_epoch_deadline(1);
             store.epoch_deadline_callback({
                 let turn = turn.clone();
                 move |_| Ok(UpdateDeadline::YieldCustom(1, turn.clone().next()))
             });
-            let output = drive(&mut store, module, input, upstreams, &turn).await;
+            let output = drive(&mut store, &code, input, &host, &turn).await;
             output.map_err(|error| {
                 store
                     .data_mut()
@@ -117,19 +124,18 @@ impl Sandbox {
 /// Polls the guest, and answers its host calls, until it is done.
 async fn drive(
     store: &mut Store<Guest>,
-    module: &Module,
+    code: &InstancePre<Guest>,
     mut input: Input,
-    upstreams: Upstreams<'_>,
+    host: &Host<'_>,
     turn: &Turn,
 ) -> wasmtime::Result<Output> {
-    let instance = module.instance.instantiate_async(&mut *store).await?;
+    let instance = code.instantiate_async(&mut *store).await?;
     let alloc = instance.get_typed_func::<u32, u32>(&mut *store, guest::ALLOC)?;
     let poll = instance.get_typed_func::<(), u64>(&mut *store, guest::POLL)?;
     let Some(memory) = instance.get_memory(&mut *store, "memory") else {
         wasmtime::bail!("it exports no memory");
     };
 
-    let fetches = &Semaphore::new(CALLS_AT_ONCE);
     let (mut calls, mut sent_bytes) = (FuturesUnordered::new(), 0);
     loop {
         let bytes = input.encode();
@@ -152,9 +158,10 @@ async fn drive(
         if sent_bytes > MAX_CALLS_MB << 20 {
             wasmtime::bail!("its requests to upstreams pass the limit of {MAX_CALLS_MB} MB");
         }
-        calls.extend(new.into_iter().map(|(id, call)| async move {
-            Input::Answer(id, perform(call, upstreams, fetches).await)
-        }));
+        calls.extend(
+            new.into_iter()
+                .map(|(id, call)| async move { Input::Answer(id, host.perform(call).await) }),
+        );
         let Some(answer) = calls.next().await else {
             wasmtime::bail!(
                 "it waits for something that will never happen: look for a resource that never loads"
@@ -164,15 +171,25 @@ async fn drive(
     }
 }
 
-async fn perform(call: HostCall, upstreams: Upstreams<'_>, fetches: &Semaphore) -> Answer {
-    match call {
-        HostCall::Fetch(name, request) => {
-            let _permit = fetches.acquire().await;
-            Answer::Fetched(upstream::send(&name, upstreams(&name), request).await)
-        }
-        HostCall::Sleep(milliseconds) => {
-            tokio::time::sleep(Duration::from_millis(milliseconds)).await;
-            Answer::Slept
+impl Host<'_> {
+    async fn perform(&self, call: HostCall) -> Answer {
+        match call {
+            HostCall::Fetch(name, request) => {
+                let _permit = self.fetches.acquire().await;
+                // The upstream is told who has signed in, or that no one has.
+                self.witness.depend_on(Question::User);
+                let found = (self.upstreams)(&name);
+                let exchange = found.as_ref().map(|it| self.writes.begin(it, &request));
+                let response = upstream::send(&name, found, request).await;
+                self.witness
+                    .fetched(exchange.and_then(|it| it.end(response.as_ref().ok())));
+                Answer::Fetched(response)
+            }
+            HostCall::Sleep(milliseconds) => {
+                self.witness.forbid_reuse("it waited for a timer");
+                tokio::time::sleep(Duration::from_millis(milliseconds)).await;
+                Answer::Slept
+            }
         }
     }
 }

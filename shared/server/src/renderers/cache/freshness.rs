@@ -1,0 +1,220 @@
+//! For how long a shared HTTP cache could keep an upstream's answer, by RFC 9111.
+
+use std::{
+    hash::{BuildHasher, RandomState},
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::SeqCst},
+    },
+    time::{Duration, Instant, SystemTime},
+};
+
+use axum::http::{self, HeaderValue, header};
+use http_cache_semantics::{CacheOptions, CachePolicy};
+use leptos_inlay_protocol::{
+    call::{Request, Response},
+    render::Upstream,
+};
+
+/// URLs share these counters. Two that share one only invalidate each other.
+const COUNTERS: usize = 1024;
+const OPTIONS: CacheOptions = CacheOptions {
+    shared: true,
+    // An upstream that says nothing has not allowed anything.
+    cache_heuristic: 0.0,
+    immutable_min_time_to_live: Duration::ZERO,
+    ignore_cargo_cult: false,
+};
+
+/// By default it holds for ever.
+#[derive(Default)]
+pub(crate) struct Freshness {
+    until: Option<Instant>,
+    /// For each URL, its count of writes, and what that was when the URL was fetched.
+    writes: Vec<(Arc<AtomicU64>, u64)>,
+}
+
+/// Counts the shell's unsafe requests to each URL, which invalidate what was fetched from it.
+pub(crate) struct Writes {
+    counters: Vec<Arc<AtomicU64>>,
+    hasher: RandomState,
+}
+
+/// A request to an upstream that is under way.
+pub(crate) struct Exchange {
+    /// As it is sent, but without its body. `None` if it is not valid.
+    request: Option<http::Request<()>>,
+    sent: (Instant, SystemTime),
+    writes: (Arc<AtomicU64>, u64),
+}
+
+impl Freshness {
+    pub(super) fn is_fresh(&self) -> bool {
+        self.until.is_none_or(|until| Instant::now() < until)
+            && (self.writes.iter()).all(|(now, then)| now.load(SeqCst) == *then)
+    }
+
+    pub(super) fn narrow(&mut self, other: Self) {
+        self.until = self.until.into_iter().chain(other.until).min();
+        self.writes.extend(other.writes);
+    }
+}
+
+impl Writes {
+    pub(crate) fn new() -> Self {
+        Self {
+            counters: Vec::from_iter((0..COUNTERS).map(|_| Arc::default())),
+            hasher: RandomState::new(),
+        }
+    }
+
+    pub(crate) fn begin(&self, upstream: &Upstream, request: &Request) -> Exchange {
+        let url = [upstream.url.trim_end_matches('/'), &request.path].concat();
+        let counter = self.counters[self.hasher.hash_one(url) as usize % COUNTERS].clone();
+        let mut head = http::Request::builder().method(&*request.method);
+        for (name, value) in &request.headers {
+            head = head.header(name, value.to_ascii_lowercase());
+        }
+        if upstream.token.is_some() {
+            head = head.header(header::AUTHORIZATION, "bearer");
+        }
+        let count = counter.load(SeqCst);
+        Exchange {
+            request: head.body(()).ok(),
+            sent: (Instant::now(), SystemTime::now()),
+            writes: (counter, count),
+        }
+    }
+}
+
+impl Exchange {
+    /// `None` if the answer may not be reused at all.
+    pub(crate) fn end(self, response: Option<&Response>) -> Option<Freshness> {
+        let request = self.request?;
+        if !request.method().is_safe() {
+            self.writes.0.fetch_add(1, SeqCst);
+            return None;
+        }
+        let (response, (started, sent)) = (head_of(response?)?, self.sent);
+        let values = |name| response.headers().get_all(name).into_iter();
+        let texts = |name| values(name).filter_map(|it: &HeaderValue| it.to_str().ok());
+        // No later request has the same trace.
+        let mut varies = texts(header::VARY).flat_map(|line| line.split(','));
+        if varies.any(|it| ["*", "traceparent", "tracestate"].contains(&it.trim())) {
+            return None;
+        }
+
+        let policy = CachePolicy::new_options(&request, &response, sent, OPTIONS);
+        // The policy takes an answer's age from `Age` alone. Its `Date` may show that it is older.
+        let date = texts(header::DATE).find_map(|it| httpdate::parse_http_date(it).ok());
+        let by_date = date.and_then(|it| sent.duration_since(it).ok());
+        let by_date = Duration::from_secs(by_date.unwrap_or_default().as_secs());
+        let hidden_age = by_date.saturating_sub(policy.age(sent));
+        let left = policy.time_to_live(sent).saturating_sub(hidden_age);
+        let verdict = policy.before_request(&request, sent);
+        (verdict.satisfies_without_revalidation() && !left.is_zero()).then(|| Freshness {
+            until: started.checked_add(left),
+            writes: vec![self.writes],
+        })
+    }
+}
+
+fn head_of(response: &Response) -> Option<http::Response<()>> {
+    let mut head = http::Response::builder().status(response.status);
+    for (name, value) in &response.headers {
+        head = match name.as_str() {
+            // Their values are the same in any case, and the policy knows only the lower.
+            "cache-control" | "vary" => head.header(name, value.to_ascii_lowercase()),
+            _ => head.header(name, value),
+        };
+    }
+    head.body(()).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pairs(lines: &str) -> Vec<(String, String)> {
+        let pairs = lines.lines().filter_map(|line| line.split_once(": "));
+        Vec::from_iter(pairs.map(|(name, value)| (name.to_owned(), value.to_owned())))
+    }
+
+    /// `request` is a method, and perhaps a line with a header.
+    fn exchange(writes: &Writes, request: &str, token: bool, headers: &str) -> Option<Freshness> {
+        let upstream = Upstream {
+            url: "http://upstream.test/".to_owned(),
+            token: token.then(String::new),
+            traceparent: None,
+            tracestate: None,
+        };
+        let request = Request {
+            method: request.lines().next().unwrap().to_owned(),
+            path: "/stock".to_owned(),
+            headers: pairs(request),
+            body: Vec::new(),
+        };
+        writes.begin(&upstream, &request).end(Some(&Response {
+            status: 200,
+            headers: pairs(headers),
+            body: Vec::new(),
+        }))
+    }
+
+    #[test]
+    fn an_answer_holds_for_as_long_as_a_shared_cache_could_keep_it() {
+        const MINUTE: &str = "cache-control: max-age=60";
+        let and = |line| format!("{MINUTE}\n{line}");
+        let dated = "date: Sun, 06 Nov 1994 08:49:37 GMT";
+        for (request, token, headers, seconds) in [
+            ("GET", false, MINUTE, Some(60)),
+            (
+                "GET",
+                false,
+                "cache-control: max-age=60, S-MaxAge=600",
+                Some(600),
+            ),
+            ("GET", false, &and("age: 40"), Some(20)),
+            ("GET", false, &and("vary: accept"), Some(60)),
+            ("GET", true, "cache-control: public, max-age=60", Some(60)),
+            ("GET", true, MINUTE, None),
+            ("GET\nauthorization: Basic YQ==", false, MINUTE, None),
+            ("GET\ncache-control: no-cache", false, MINUTE, None),
+            ("POST", false, MINUTE, None),
+            ("GET", false, "", None),
+            (
+                "GET",
+                false,
+                "last-modified: Sun, 06 Nov 1994 08:49:37 GMT",
+                None,
+            ),
+            ("GET", false, "expires: 0", None),
+            ("GET", false, &and(dated), None),
+            ("GET", false, &and("age: 60"), None),
+            ("GET", false, &and("cache-control: Private"), None),
+            ("GET", false, &and("cache-control: no-cache"), None),
+            ("GET", false, &and("cache-control: no-store"), None),
+            ("GET", false, &and("set-cookie: a=1"), None),
+            ("GET", false, &and("vary: accept, *"), None),
+            ("GET", false, &and("vary: TraceParent"), None),
+        ] {
+            let before = Instant::now();
+            let until = exchange(&Writes::new(), request, token, headers).and_then(|it| it.until);
+            let (least, most) = (Instant::now(), before);
+            let is_right = |(until, seconds): (Instant, u64)| {
+                (until - least..=until - most).contains(&Duration::from_secs(seconds))
+            };
+            assert_eq!(until.is_some(), seconds.is_some(), "{request} {headers}");
+            assert!(until.zip(seconds).is_none_or(is_right), "{headers}");
+        }
+    }
+
+    #[test]
+    fn a_write_to_its_url_invalidates_an_answer() {
+        let writes = Writes::new();
+        let kept = exchange(&writes, "GET", false, "cache-control: max-age=86400").unwrap();
+        assert!(kept.is_fresh());
+        exchange(&writes, "PUT", false, "");
+        assert!(!kept.is_fresh());
+    }
+}

@@ -1,0 +1,232 @@
+//! The render cache. A fresh instance is a pure function of its input and of its host's answers, so
+//! its reply holds for anyone who would have given it the same input and the same answers.
+//!
+//! The entries for one input form a tree. Each inner entry is the next question that the render
+//! asked about its visitor, and the answer leads to the next entry. The leaves are the replies.
+
+mod flights;
+mod freshness;
+mod witness;
+
+use std::sync::Arc;
+
+use leptos_inlay_protocol::{
+    guest::Question,
+    render::{Reply, Request},
+};
+use quick_cache::{Weighter, sync::Cache};
+use sha2::{Digest, Sha256};
+
+pub(super) use self::{
+    flights::Flight,
+    freshness::Writes,
+    witness::{Facts, Witness},
+};
+use self::{flights::Flights, freshness::Freshness};
+
+/// What an entry costs beside its text, roughly.
+const ENTRY_BYTES: u64 = 512;
+
+/// The hash of a release and an input, and then of each question and its answer.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Key([u8; 32]);
+
+/// Whether a reply came from the cache, and if not, whether the next one may.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Reuse {
+    Hit,
+    /// It was rendered, and is kept for visitors who have the same answers to these.
+    Miss(Vec<Question>),
+    /// It was rendered, and is not kept, for this reason.
+    Pass(&'static str),
+}
+
+#[derive(Clone)]
+enum Entry {
+    Question(Question),
+    Reply(Arc<(Reply, Freshness)>),
+    /// The last render could not be kept, so there is no use in waiting for another's.
+    Pass,
+}
+
+#[allow(clippy::large_enum_variant, reason = "it is never stored")]
+pub(super) enum Lookup {
+    Hit(Reply),
+    /// With the flight, if others are to wait for this render.
+    Miss(Option<Flight>),
+}
+
+pub(super) struct RenderCache {
+    /// An entry displaces others only once it has been asked for again, so hot ones outlast a scan.
+    entries: Cache<Key, Entry, BySize>,
+    flights: Flights,
+}
+
+impl Key {
+    pub(super) fn of(release: &str, request: &mut Request) -> Self {
+        // Props are hashed as they are, since escaping them would take longer than hashing.
+        let props = std::mem::take(&mut request.props);
+        let rest = serde_json::to_vec(request).expect("a request has only text keys");
+        let key = Self::hash([release.as_bytes(), &rest, props.as_bytes()]);
+        request.props = props;
+        key
+    }
+
+    fn then(self, question: &Question, facts: &Facts) -> Self {
+        let asked = serde_json::to_vec(question).expect("a question has only text");
+        Self::hash([&self.0, &asked, &facts.answer(question)])
+    }
+
+    fn hash(parts: [&[u8]; 3]) -> Self {
+        let mut hash = Sha256::new();
+        for part in parts {
+            hash.update(part.len().to_le_bytes());
+            hash.update(part);
+        }
+        Self(hash.finalize().into())
+    }
+}
+
+impl RenderCache {
+    /// `None` if it is to hold nothing.
+    pub(super) fn new(bytes: u64) -> Option<Self> {
+        let entries = (bytes / (4 * ENTRY_BYTES)).min(1 << 20) as usize;
+        (bytes > 0).then(|| Self {
+            entries: Cache::with_weighter(entries, bytes, BySize),
+            flights: Flights::default(),
+        })
+    }
+
+    /// The reply for this visitor, if one is kept.
+    pub(super) fn get(&self, input: Key, facts: &Facts) -> Option<Reply> {
+        self.find(input, facts).ok()
+    }
+
+    /// The same, after waiting for a render that is under way and may serve this visitor too.
+    pub(super) async fn get_or_lead(&self, input: Key, facts: &Facts) -> Lookup {
+        let mut awaited = None;
+        loop {
+            let missing = match self.find(input, facts) {
+                Ok(reply) => return Lookup::Hit(reply),
+                Err(missing) => missing,
+            };
+            // Never twice for one entry, or renders that leave nothing would run one after another.
+            let Some(missing) = missing.filter(|it| awaited != Some(*it)) else {
+                return Lookup::Miss(None);
+            };
+            match self.flights.lead_or_wait(missing).await {
+                // The last flight may have ended between the search and now.
+                Some(flight) => {
+                    let found = self.find(input, facts);
+                    return found.map_or(Lookup::Miss(Some(flight)), Lookup::Hit);
+                }
+                None => awaited = Some(missing),
+            }
+        }
+    }
+
+    /// Keeps the outcome of the render that `witness` has watched, and ends its flight.
+    pub(super) fn keep(&self, input: Key, witness: &Witness, reply: Option<&Reply>) -> Reuse {
+        let seen = witness.finish();
+        let mut path = vec![input];
+        for (index, question) in seen.questions.iter().enumerate() {
+            path.push(path[index].then(question, &witness.facts));
+        }
+        let reply = match reply {
+            Some(reply) => seen.obstacle.map_or(Ok(reply), Err),
+            None => Err("it failed"),
+        };
+        let leaf = reply.map_or(Entry::Pass, |it| {
+            Entry::Reply(Arc::new((it.clone(), seen.freshness)))
+        });
+        let inner = seen.questions.iter().cloned().map(Entry::Question);
+        for (key, entry) in path.into_iter().zip(inner.chain([leaf])) {
+            self.entries.insert(key, entry);
+        }
+        reply.map_or_else(Reuse::Pass, |_| Reuse::Miss(seen.questions))
+    }
+
+    /// Follows the visitor's answers to a reply, or else to the entry that a render may fill.
+    fn find(&self, mut key: Key, facts: &Facts) -> Result<Reply, Option<Key>> {
+        loop {
+            match self.entries.get(&key) {
+                Some(Entry::Question(question)) => key = key.then(&question, facts),
+                Some(Entry::Reply(kept)) if kept.1.is_fresh() => return Ok(kept.0.clone()),
+                Some(Entry::Pass) => return Err(None),
+                Some(Entry::Reply(_)) | None => return Err(Some(key)),
+            }
+        }
+    }
+}
+
+impl Reuse {
+    /// What `Server-Timing` calls it.
+    pub(crate) fn code(&self) -> &'static str {
+        match self {
+            Self::Hit => "hit",
+            Self::Miss(_) => "miss",
+            Self::Pass(_) => "pass",
+        }
+    }
+
+    /// What the inspector says.
+    pub(crate) fn explain(&self) -> String {
+        let name = |question: &Question| match question {
+            Question::User => ", user".to_owned(),
+            Question::Slice(key) => format!(", slice `{key}`"),
+        };
+        match self {
+            Self::Hit => "Reused".to_owned(),
+            Self::Miss(questions) => format!(
+                "Not reused: no fresh reply had the same props{}",
+                String::from_iter(questions.iter().map(name))
+            ),
+            Self::Pass(reason) => format!("Not reused: {reason}"),
+        }
+    }
+}
+
+#[derive(Clone)]
+struct BySize;
+
+impl Weighter<Key, Entry> for BySize {
+    fn weight(&self, _: &Key, entry: &Entry) -> u64 {
+        match entry {
+            Entry::Reply(kept) => ENTRY_BYTES + kept.0.weight() as u64,
+            Entry::Question(_) | Entry::Pass => ENTRY_BYTES,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use leptos_inlay_protocol::render::Snapshot;
+
+    use super::*;
+
+    #[test]
+    fn keys_that_never_repeat_neither_grow_it_nor_push_out_hot_ones() {
+        const BYTES: u64 = 1 << 20;
+        let cache = RenderCache::new(BYTES).unwrap();
+        let reply = Reply {
+            html: "x".repeat(1000),
+            ..Reply::default()
+        };
+        let is_hit = |props: String| {
+            let key = Key::of("release", &mut Request::new(props, Snapshot::new()));
+            let is_hit = cache.get(key, &Facts::default()).is_some();
+            if !is_hit {
+                cache.keep(key, &Witness::new(Facts::default(), None), Some(&reply));
+            }
+            is_hit
+        };
+        let hot_hits = || (0..50).filter(|it| is_hit(format!("hot {it}"))).count();
+        assert_eq!([hot_hits(), hot_hits()], [0, 50]);
+        for round in 0..10 {
+            // Three times what the cache holds.
+            assert!((0..2000).all(|it| !is_hit(format!("cold {round} {it}"))));
+            assert_eq!(hot_hits(), 50);
+            assert!(cache.entries.weight() <= BYTES);
+        }
+    }
+}

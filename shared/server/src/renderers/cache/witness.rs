@@ -1,0 +1,96 @@
+//! The host's record of all that one render has seen beside its input.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use leptos_inlay_protocol::{User, guest::Question, render::Snapshot};
+
+use super::{Flight, freshness::Freshness};
+
+/// A guest chooses its questions, and each takes an entry in the cache.
+const MAX_QUESTIONS: usize = 64;
+
+/// What a render may ask about its visitor.
+#[derive(Default)]
+pub(crate) struct Facts {
+    pub(crate) user: Option<User>,
+    pub(crate) store: Snapshot,
+}
+
+#[derive(Default)]
+pub(crate) struct Witness {
+    pub(super) facts: Facts,
+    seen: Mutex<Seen>,
+}
+
+#[derive(Default)]
+pub(super) struct Seen {
+    /// In the order in which they were first asked.
+    pub(super) questions: Vec<Question>,
+    pub(super) freshness: Freshness,
+    /// Why the reply cannot be reused.
+    pub(super) obstacle: Option<&'static str>,
+    flight: Option<Flight>,
+}
+
+impl Facts {
+    /// As JSON.
+    pub(super) fn answer(&self, question: &Question) -> Vec<u8> {
+        let answer = match question {
+            Question::User => serde_json::to_vec(&self.user),
+            Question::Slice(key) => serde_json::to_vec(&self.store.get(key)),
+        };
+        answer.expect("users and slices have only text keys")
+    }
+}
+
+impl Witness {
+    pub(crate) fn new(facts: Facts, flight: Option<Flight>) -> Self {
+        let seen = Mutex::new(Seen {
+            flight,
+            ..Seen::default()
+        });
+        Self { facts, seen }
+    }
+
+    /// Answers a question, and notes that it was asked.
+    pub(crate) fn answer(&self, question: Question) -> Vec<u8> {
+        let answer = self.facts.answer(&question);
+        self.depend_on(question);
+        answer
+    }
+
+    pub(crate) fn depend_on(&self, question: Question) {
+        let mut seen = self.seen();
+        if seen.questions.contains(&question) {
+            return;
+        }
+        if seen.questions.len() < MAX_QUESTIONS {
+            return seen.questions.push(question);
+        }
+        drop(seen);
+        self.forbid_reuse("it read more than 64 slices");
+    }
+
+    /// Those who wait for this render start their own at once.
+    pub(crate) fn forbid_reuse(&self, reason: &'static str) {
+        let mut seen = self.seen();
+        seen.obstacle.get_or_insert(reason);
+        seen.flight = None;
+    }
+
+    /// Notes an upstream's answer, which holds for so long, or not at all.
+    pub(crate) fn fetched(&self, freshness: Option<Freshness>) {
+        match freshness {
+            Some(freshness) => self.seen().freshness.narrow(freshness),
+            None => self.forbid_reuse("a shared HTTP cache could not keep an upstream's answer"),
+        }
+    }
+
+    pub(super) fn finish(&self) -> Seen {
+        std::mem::take(&mut self.seen())
+    }
+
+    fn seen(&self) -> MutexGuard<'_, Seen> {
+        self.seen.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
