@@ -1,8 +1,8 @@
-// Every engine gains from the site's dictionary, by RFC 9842 or by joining files to it.
+// Engines gain from the site's dictionary by RFC 9842, or else by joining files to it.
 
 import { expect } from "@playwright/test";
 import { startReference } from "./downloads.ts";
-import { testInEachEngine } from "./engines.ts";
+import { expectReports, testInEachEngine } from "./engines.ts";
 
 const test = testInEachEngine(startReference);
 
@@ -20,7 +20,8 @@ test("an engine without RFC 9842 gets each bundle as what it adds to the diction
   const counts = [TAIL, WHOLE, /\.dict$/].map(
     (kind) => relay.asked.filter((url) => kind.test(url)).length,
   );
-  expect(counts).toEqual(engine === "chromium" ? [0, 3, 1] : [3, 0, 1]);
+  // WebKitGTK has no `DecompressionStream` for brotli.
+  expect(counts).toEqual({ chromium: [0, 3, 1], firefox: [3, 0, 1], webkit: [0, 3, 0] }[engine]);
 });
 
 test("a tail that is damaged or missing gives way to the whole file", async ({
@@ -28,10 +29,11 @@ test("a tail that is damaged or missing gives way to the whole file", async ({
   relay,
   engine,
 }) => {
-  test.skip(engine === "chromium", "It asks for no tail.");
+  test.skip(engine !== "firefox", "It asks for no tail.");
   relay.append(/\/catalog\/after\/.*\.wasm$/, "damage");
   relay.fail(/\/cart\/after\/.*\.wasm$/, 9);
   await tab.open("/");
   const whole = relay.asked.filter((url) => WHOLE.test(url)).map((url) => url.split("/")[3]);
   expect(whole.sort()).toEqual(["cart", "catalog"]);
+  await expectReports(relay, /downloading `catalog` again/);
 });

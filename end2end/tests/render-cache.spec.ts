@@ -1,6 +1,5 @@
 // The render cache: who shares a reply, for how long, and that it changes no page.
 
-import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "@playwright/test";
 import { type Options, randomKey, root, scratch, startHost, testAgainst } from "./harness.ts";
@@ -189,7 +188,8 @@ test("a reply ends when an answer in it is stale, or its URL is written to", asy
 });
 
 test("concurrent misses make one render", async ({ shell }) => {
-  const { promise: held, resolve } = Promise.withResolvers<void>();
+  let resolve = () => {};
+  const held = new Promise<void>((done) => (resolve = done));
   shell.upstream.answers.set("slow", { headers: FRESH, text: "late", held });
   const visits = Array.from({ length: 12 }, () => shell.visit([{ looks: [{ get: "/slow" }] }]));
   await expect.poll(() => shell.upstream.times("slow")).toBe(1);
@@ -218,16 +218,21 @@ test("access is judged for each request, and the metrics count hits", async ({ s
 });
 
 test("a release that cannot ask is keyed by all that it is given", async ({ started }) => {
-  const folder = scratch();
-  cpSync(join(root, "end2end/frozen/1"), folder, { recursive: true });
-  const { url } = await started(startHost({ registry: join(folder, "registry") }));
-  const page = url + slotsUrl("/plain", [{ id: "a", name: "probe", props: '{"label":"a"}' }]);
-  const reuses: unknown[] = [];
-  for (const language of ["en", "en", "fr"]) {
-    const { headers } = await fetch(page, { headers: { "accept-language": language } });
-    reuses.push(/desc=(\w+)/.exec(`${headers.get("server-timing")}`)?.[1]);
-  }
-  expect(reuses).toEqual(["miss", "hit", "miss"]);
+  const [built, registry] = [new Built("faulty", "faulty"), scratch()];
+  const module = built.read("server");
+  module.write("inlay_mute", module.indexOf("inlay_asks"));
+  built.manifest.files.server = built.add(module, "wasm");
+  await run(registry, "publish", built.path);
+  const site = await started(startSite("http://127.0.0.1:9", { registry }));
+  const visitors = [{}, {}, ADMIN, { name: "Ada" }, { language: "fr" }, ADMIN];
+  expect(await inTurn(site, [], ...visitors)).toEqual([
+    "miss",
+    "hit",
+    "miss",
+    "miss",
+    "miss",
+    "hit",
+  ]);
 });
 
 test("a shell with the cache gives the same pages as one without", async ({ started }) => {

@@ -96,6 +96,31 @@ test.describe("without JavaScript", () => {
     await expect(heading(page)).toHaveText("Enamel mug");
   });
 
+  test("adding to the cart and the language work, and stay on the page", async ({ page }) => {
+    await page.goto("/collections/mugs");
+    await add(page, 2);
+    await add(page, 2);
+    await expect(link(page, "Cart 2")).toBeVisible();
+    await expect(lines(page)).toHaveCount(1);
+    await page.getByLabel("Language").selectOption("fr");
+    await button(page, "Apply").click();
+    await expect(heading(page)).toHaveText("Tasses et mugs");
+    await expect(page).toHaveTitle("Tasses et mugs · Inlay Goods");
+  });
+
+  for (const [colorScheme, other] of [
+    ["light", "dark"],
+    ["dark", "light"],
+  ] as const)
+    test(`Theme leads from a ${colorScheme} system to ${other}, and back`, async ({ page }) => {
+      await page.emulateMedia({ colorScheme });
+      await page.goto("/");
+      for (const theme of [other, colorScheme]) {
+        await button(page, "Theme").click();
+        await expectTheme(page, theme);
+      }
+    });
+
   test("the theme is the system's", async ({ page }) => {
     await page.emulateMedia({ colorScheme: "dark" });
     await page.goto("/");
@@ -414,4 +439,36 @@ test("pointing at a link in the menu fetches its page's code ahead of the click"
       .map((it) => it.transferSize > 0),
   );
   expect(transfers).toEqual([true, false]);
+});
+
+test("on a phone, the header never covers what has the focus", async ({ page }) => {
+  await page.setViewportSize({ width: 360, height: 740 });
+  await open(page);
+  await link(page, "Questions").focus();
+  for (let step = 0; step < 24; step++) {
+    await page.keyboard.press("Shift+Tab");
+    const top = (await page.locator(":focus").boundingBox())?.y;
+    const header = await slot(page, "header").boundingBox();
+    expect(top, `step ${step}`).toBeGreaterThanOrEqual(header.y + header.height);
+  }
+});
+
+test("the sign-in page has the shop's name, and a way back", async ({ page }) => {
+  await page.goto("/orders");
+  await expect(page).toHaveTitle("Sign in · Inlay Goods");
+  await expect(page.getByRole("banner")).toHaveText("Inlay Goods");
+  await link(page, "Back to the home page").click();
+  await expect(heading(page)).toHaveText("Good things for every day");
+});
+
+test("a layout's fallback is in the page's language", async ({ request }) => {
+  for (const [language, text] of [
+    ["fr-CA", "Le panier est indisponible."],
+    ["de", "The cart is unavailable."],
+  ]) {
+    const response = await request.get("/collections/tea", {
+      headers: { "accept-language": language },
+    });
+    expect(await response.text()).toContain(text);
+  }
 });

@@ -55,7 +55,7 @@ export async function startBrowser(engine: Engine) {
   // The browser's proxy refuses everything, so that nothing leaves the machine.
   const proxy = await startHttp((_, response) => response.writeHead(403).end());
   const address = `127.0.0.1:${proxy.port}`;
-  const driver = spawn(command[0], [...command.slice(1), `--port=${port}`], {
+  const driver = spawn(command[0] as string, [...command.slice(1), `--port=${port}`], {
     env: { PATH, HOME: home, TMPDIR: home, NO_AT_BRIDGE: "1" },
     stdio: "ignore",
     // A process group of its own, so that the browser and its display end with it.

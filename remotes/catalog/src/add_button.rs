@@ -1,4 +1,4 @@
-use leptos::prelude::*;
+use leptos::{prelude::*, server_fn::ServerFn};
 use shop::use_translated;
 use stylers_macro::style;
 
@@ -17,7 +17,15 @@ pub(crate) fn name_id(product: &Product) -> String {
     ["catalog-name-", &product.id].concat()
 }
 
-/// "Add to cart".
+/// What the form does with JavaScript off, or before the bundle has arrived.
+#[server(endpoint = "add")]
+async fn add_to_cart(product: String) -> Result<(), ServerFnError> {
+    let item = shop::Item::find(&product).ok_or(ServerFnError::new("there is no such product"))?;
+    leptos_inlay::use_slice::<shop::Basket>().add(item.line(1));
+    Ok(())
+}
+
+/// "Add to cart". Once it is live, it writes the basket in the browser, and makes no request.
 #[component]
 pub(crate) fn AddButton(
     product: Product,
@@ -25,9 +33,12 @@ pub(crate) fn AddButton(
     emphasis: Emphasis,
 ) -> impl IntoView {
     let words = use_translated(&WORDS);
-    let described_by = name_id(&product);
+    let (id, described_by) = (product.id.clone(), name_id(&product));
 
     let class = style! {
+        form {
+            display: contents;
+        }
         button {
             min-block-size: 2.5rem;
             padding-inline: 0.75rem;
@@ -53,14 +64,15 @@ pub(crate) fn AddButton(
             font-size: 1rem;
         }
     };
+    let add = move |event: leptos::ev::SubmitEvent| {
+        event.prevent_default();
+        on_add.run(product.clone());
+    };
     view! { class=class,
-        <button
-            type="button"
-            data-strong=emphasis == Emphasis::Strong
-            aria-describedby=described_by
-            on:click=move |_| on_add.run(product.clone())
-        >
-            {move || words().add}
-        </button>
+        <form method="post" action=AddToCart::url() on:submit=add>
+            <button name="product" value=id data-strong=emphasis == Emphasis::Strong aria-describedby=described_by>
+                {move || words().add}
+            </button>
+        </form>
     }
 }

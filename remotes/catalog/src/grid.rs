@@ -9,6 +9,7 @@ use crate::{card::Card, filter::Filter, products::Product, words::WORDS};
 #[component]
 pub(crate) fn Grid(
     products: StoredValue<Vec<Product>>,
+    collection: Memo<Option<String>>,
     filter: RwSignal<String>,
     on_add: Callback<Product>,
 ) -> impl IntoView {
@@ -66,7 +67,7 @@ pub(crate) fn Grid(
     view! { class=class,
         <div class="top">
             <hgroup>
-                <h1>{move || words().heading}</h1>
+                <h1>{move || words().heading(collection.read().as_deref())}</h1>
                 <p>{move || words().introduction}</p>
             </hgroup>
             <Filter text=filter />

@@ -40,12 +40,15 @@ pub fn CatalogView(props: Signal<Catalog>, events: Emitter<CatalogEvent>) -> imp
     );
 
     let id = Memo::new(move |_| props.get().product);
+    let collection = Memo::new(move |_| props.get().collection);
     // `Resource::new` would work too, and bring serde_json into the bundle.
     let products = Resource::<_, JsonCodec>::new_with_options(|| (), |()| load_products(), false);
     let content = move || {
         Suspend::new(async move {
             match products.await {
-                Ok(products) => Either::Left(view! { <Shelves products id filter on_add /> }),
+                Ok(products) => {
+                    Either::Left(view! { <Shelves products id collection filter on_add /> })
+                }
                 Err(_) => {
                     set_status(503);
                     Either::Right(view! { <p role="alert">{move || words().unavailable}</p> })
@@ -61,6 +64,7 @@ pub fn CatalogView(props: Signal<Catalog>, events: Emitter<CatalogEvent>) -> imp
 fn Shelves(
     products: Vec<Product>,
     id: Memo<Option<String>>,
+    collection: Memo<Option<String>>,
     filter: RwSignal<String>,
     on_add: Callback<Product>,
 ) -> impl IntoView {
@@ -68,9 +72,9 @@ fn Shelves(
     let products = StoredValue::new(products);
     let page = move || Page::of(id.read().as_deref(), &products.read_value());
     view! {
-        {move || page().describe(&language.read())}
+        {move || page().describe(collection.read().as_deref(), &language.read())}
         {move || match page() {
-            Page::Grid => EitherOf3::A(view! { <Grid products filter on_add /> }),
+            Page::Grid => EitherOf3::A(view! { <Grid products collection filter on_add /> }),
             Page::Product(product) => EitherOf3::B(view! { <Details product=*product on_add /> }),
             Page::NotFound => EitherOf3::C(view! { <NotFound /> }),
         }}
@@ -94,10 +98,10 @@ impl Page {
     }
 
     /// Sets the title, the description and the status. They count if the catalog is primary.
-    fn describe(self, language: &str) {
+    fn describe(self, collection: Option<&str>, language: &str) {
         let words = WORDS.pick(language);
         let (title, description) = match &self {
-            Self::Grid => (words.heading, words.introduction),
+            Self::Grid => (words.heading(collection), words.introduction),
             Self::Product(product) => (
                 product.name.pick(language).as_str(),
                 product.description.pick(language).as_str(),

@@ -1,7 +1,9 @@
 use shop::Translated;
 
 pub(crate) struct Words {
-    pub(crate) heading: &'static str,
+    /// Each collection's name in URLs, and its heading.
+    collections: [(&'static str, &'static str); 4],
+    heading: &'static str,
     pub(crate) introduction: &'static str,
     pub(crate) filter: &'static str,
     pub(crate) filter_example: &'static str,
@@ -13,8 +15,25 @@ pub(crate) struct Words {
     pub(crate) unavailable: &'static str,
 }
 
+impl Words {
+    /// That of a collection, or else of the whole shop.
+    pub(crate) fn heading(&self, collection: Option<&str>) -> &'static str {
+        let found = self
+            .collections
+            .iter()
+            .find(|(name, _)| Some(*name) == collection);
+        found.map_or(self.heading, |(_, heading)| heading)
+    }
+}
+
 pub(crate) static WORDS: Translated<Words> = Translated {
     en: Words {
+        collections: [
+            ("mugs", "Mugs and cups"),
+            ("tea", "For tea"),
+            ("coffee", "For coffee"),
+            ("light", "Lamps and candles"),
+        ],
         heading: "Good things for every day",
         introduction: "Pottery, glass and wood for the table and the home.",
         filter: "Filter",
@@ -27,6 +46,12 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         unavailable: "The products cannot be shown just now.",
     },
     fr: Words {
+        collections: [
+            ("mugs", "Tasses et mugs"),
+            ("tea", "Pour le thé"),
+            ("coffee", "Pour le café"),
+            ("light", "Lampes et bougies"),
+        ],
         heading: "De belles choses au quotidien",
         introduction: "Céramique, verre et bois pour la table et la maison.",
         filter: "Filtrer",
@@ -39,6 +64,12 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         unavailable: "Les produits ne peuvent pas être affichés pour le moment.",
     },
     ar: Words {
+        collections: [
+            ("mugs", "أكواب وفناجين"),
+            ("tea", "للشاي"),
+            ("coffee", "للقهوة"),
+            ("light", "مصابيح وشموع"),
+        ],
         heading: "أشياء جميلة لكل يوم",
         introduction: "خزف وزجاج وخشب للمائدة والبيت.",
         filter: "تصفية",

@@ -8,7 +8,7 @@ use crate::{account::Account, cart_link::CartLink, menu::Menu, preferences::Pref
 /// The bar at the top of every page.
 ///
 /// Theme variables: `--inlay-color-{surface,fill,text,muted,line,accent,on-accent}`,
-/// `--inlay-font-heading`, `--inlay-radius-control` and `--inlay-page-{width,gutter}`.
+/// `--inlay-font-heading`, `--inlay-radius-control`, `--inlay-page-{width,gutter}` and `--shop-*-display`.
 #[remote]
 pub fn HeaderView(props: Signal<Header>) -> impl IntoView {
     let path = Signal::derive(move || props.get().path);

@@ -1,5 +1,5 @@
-use leptos::prelude::*;
-use leptos_inlay::{use_language, use_theme};
+use leptos::{ev::SubmitEvent, prelude::*, server_fn::ServerFn};
+use leptos_inlay::{Theme, use_language, use_theme};
 use shop::{Translated, use_translated};
 use stylers_macro::style;
 
@@ -11,6 +11,18 @@ static TAGS: Translated<&str> = Translated {
     fr: "fr",
     ar: "ar",
 };
+
+/// What the two forms do with JavaScript off, or before the bundle has arrived.
+#[server(endpoint = "prefer")]
+async fn prefer(theme: Option<Theme>, language: Option<String>) -> Result<(), ServerFnError> {
+    if let Some(theme) = theme {
+        use_theme().set(theme);
+    }
+    if let Some(language) = language {
+        use_language().set((*TAGS.pick(&language)).to_owned());
+    }
+    Ok(())
+}
 
 /// The theme button and the language select.
 #[component]
@@ -40,10 +52,19 @@ pub(crate) fn Preferences() -> impl IntoView {
         .control:hover {
             background: var(--inlay-color-fill);
         }
+        form {
+            display: contents;
+        }
         button {
-            display: flex;
+            display: var(--shop-toggle-display, flex);
             gap: 0.5rem;
             align-items: center;
+        }
+        button.to-light {
+            display: var(--shop-to-light-display, none);
+        }
+        button.apply {
+            display: var(--shop-apply-display, none);
         }
         svg {
             inline-size: 1.125rem;
@@ -55,27 +76,46 @@ pub(crate) fn Preferences() -> impl IntoView {
             }
         }
     };
+    let toggle = move |event: SubmitEvent| {
+        event.prevent_default();
+        theme.update(|theme| *theme = theme.toggled());
+    };
+    let other = move || {
+        if theme.get() == Theme::Dark {
+            "light"
+        } else {
+            "dark"
+        }
+    };
+    let label = move || {
+        view! { class=class,
+            <svg viewBox="0 0 20 20" aria-hidden="true">
+                <path d="M10 0a10 10 0 1 0 0 20 10 10 0 0 0 0-20zm0 2a8 8 0 0 1 0 16z" />
+            </svg>
+            <span>{move || words().theme}</span>
+        }
+    };
+    // The theme shows the last button of each form only when there is no JavaScript.
     view! { class=class,
         <div>
-            <button
-                class="control"
-                type="button"
-                aria-label=move || words().theme
-                on:click=move |_| theme.update(|theme| *theme = theme.toggled())
-            >
-                <svg viewBox="0 0 20 20" aria-hidden="true">
-                    <path d="M10 0a10 10 0 1 0 0 20 10 10 0 0 0 0-20zm0 2a8 8 0 0 1 0 16z" />
-                </svg>
-                <span>{move || words().theme}</span>
-            </button>
-            <select
-                class="control"
-                aria-label=move || words().language
-                prop:value=move || *shown()
-                on:change:target=move |event| language.set(event.target().value())
-            >
-                {[option("en", "English"), option("fr", "Français"), option("ar", "العربية")]}
-            </select>
+            <form method="post" action=Prefer::url() on:submit=toggle>
+                <button class="control" name="theme" value=other aria-label=move || words().theme>{label()}</button>
+                <button class="control to-light" name="theme" value="light" aria-label=move || words().theme>
+                    {label()}
+                </button>
+            </form>
+            <form method="post" action=Prefer::url()>
+                <select
+                    class="control"
+                    name="language"
+                    aria-label=move || words().language
+                    prop:value=move || *shown()
+                    on:change:target=move |event| language.set(event.target().value())
+                >
+                    {[option("en", "English"), option("fr", "Français"), option("ar", "العربية")]}
+                </select>
+                <button class="control apply">{move || words().apply}</button>
+            </form>
         </div>
     }
 }

@@ -13,6 +13,8 @@ pub(crate) struct Order {
     pub(crate) day: String,
     pub(crate) address: String,
     pub(crate) lines: Vec<Line>,
+    /// Whether it was placed within the last minute.
+    pub(crate) is_new: bool,
 }
 
 /// The signed-in user's orders, the newest first.

@@ -66,13 +66,17 @@ impl Database {
     }
 
     pub(crate) fn orders(&self, user: &str) -> Result<Vec<Order>> {
-        let mut query = self.0.prepare("SELECT number, date(placed), address, lines FROM orders WHERE user = ?1 ORDER BY number DESC")?;
+        let mut query = self.0.prepare(
+            "SELECT number, date(placed), address, lines, placed > datetime('now', '-1 minute') \
+             FROM orders WHERE user = ?1 ORDER BY number DESC",
+        )?;
         let orders = query.query_and_then([user], |row| {
             Ok(Order {
                 number: row.get(0)?,
                 day: row.get(1)?,
                 address: row.get(2)?,
                 lines: serde_json::from_str(&row.get::<_, String>(3)?)?,
+                is_new: row.get(4)?,
             })
         })?;
         orders.collect()

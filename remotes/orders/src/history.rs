@@ -19,12 +19,13 @@ pub(crate) fn History() -> impl IntoView {
                 Ok(orders) if orders.is_empty() => {
                     EitherOf3::A(view! { <p class="empty">{move || words().no_orders}</p> })
                 }
-                Ok(orders) => EitherOf3::B(
-                    orders
-                        .into_iter()
-                        .map(|order| view! { <Card order /> })
-                        .collect_view(),
-                ),
+                Ok(orders) => {
+                    let thanks = orders[0]
+                        .is_new
+                        .then(|| view! { <p role="status">{move || words().confirmed}</p> });
+                    let cards = orders.into_iter().map(|order| view! { <Card order /> });
+                    EitherOf3::B((thanks, cards.collect_view()))
+                }
                 Err(error) => {
                     leptos::logging::error!("{error}");
                     set_status(503);

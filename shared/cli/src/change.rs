@@ -1,10 +1,10 @@
 //! The flags and the report that every command which changes a registry has.
 
 use anyhow::Result;
-use leptos_inlay_registry::{Options, Outcome, Registry};
+use leptos_inlay_registry::{Options, Outcome, Provenance, Registry};
 use serde_json::json;
 
-use crate::{progress, settings::RegistryArgument};
+use crate::{progress, provenance::ProvenanceArguments, settings::RegistryArgument};
 
 #[derive(clap::Args)]
 pub(crate) struct ChangeArguments {
@@ -16,12 +16,25 @@ pub(crate) struct ChangeArguments {
     /// Go ahead even though the gate or a trial render says that something will break
     #[arg(long)]
     pub(crate) force: bool,
+    #[command(flatten)]
+    provenance: ProvenanceArguments,
 }
 
 impl ChangeArguments {
     pub(crate) fn open(&self) -> Result<(Registry, Options)> {
         let Self { dry_run, force, .. } = *self;
-        Ok((self.registry.open()?, Options { dry_run, force }))
+        Ok((
+            self.registry.open()?.by(self.provenance.find()),
+            Options { dry_run, force },
+        ))
+    }
+
+    /// The same author and commit, with a message of the command's own.
+    pub(crate) fn provenance_with(&self, message: &str) -> Provenance {
+        Provenance {
+            message: Some(message.to_owned()),
+            ..self.provenance.find()
+        }
     }
 
     /// Tells the user what came of it, and returns the same for `--json`.

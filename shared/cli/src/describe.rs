@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use leptos_inlay_protocol::{
-    Description, PROTOCOL, SliceSpec,
+    Description, MessageSpec, PROTOCOL, SliceSpec,
     guest::{Input, Output},
 };
 use memchr::memmem;
@@ -28,9 +28,15 @@ pub(crate) fn describe(server: &[u8], browser: Option<&[u8]>) -> Result<Descript
     }
 }
 
-/// Keeps only the slices that the remote's `browser` bundle uses. Without one, it keeps all.
+/// Keeps only the slices and messages that the remote's `browser` bundle uses. Without one, it may
+/// use any slice, and no message.
 pub(crate) fn narrow(mut description: Description, browser: Option<&[u8]>) -> Result<Description> {
     description.slices = used_slices(description.slices, browser)?;
+    let has = |mark: String| memmem::find(browser.unwrap_or_default(), mark.as_bytes()).is_some();
+    description.messages.retain_mut(|it| {
+        [it.sends, it.hears] = MessageSpec::marks(&it.name).map(has);
+        it.sends || it.hears
+    });
     Ok(description)
 }
 

@@ -29,6 +29,8 @@ struct Host {
     limits: StoreLimits,
     /// The time since 1970. Without it there are no random bytes either, so that builds repeat.
     clock: Option<Duration>,
+    /// Seeded, so that two releases can be compared.
+    random: fastrand::Rng,
     /// Why the instance is about to trap.
     stop: Option<Stop>,
 }
@@ -66,6 +68,7 @@ impl Guest {
         let host = Host {
             limits: limits.trap_on_grow_failure(true).build(),
             clock: None,
+            random: fastrand::Rng::with_seed(1),
             stop: None,
         };
         let mut store = Store::new(&engine, host);
@@ -160,8 +163,9 @@ fn linker(module: &Module) -> Result<Linker<Host>> {
     })?;
     let random = |mut caller: Caller<Host>, address: i32, length: i32| {
         clock(&mut caller)?;
-        let filled = getrandom::fill(bytes(&mut caller, address, length));
-        filled.map_err(|error| wasmi::Error::new(error.to_string()))
+        let mut random = caller.data_mut().random.fork();
+        random.fill(bytes(&mut caller, address, length));
+        Ok::<_, wasmi::Error>(())
     };
     linker.func_wrap(guest::HOST, guest::RANDOM, random)?;
     Ok(linker)

@@ -5,18 +5,25 @@ mod cache;
 mod change;
 mod commands;
 mod compile;
+mod console;
 mod dependencies;
 mod describe;
 mod folder;
+mod history;
 mod interpreter;
 mod javascript;
 mod layouts;
 mod lazy_routes;
 mod link;
+mod metrics;
 mod package;
 mod progress;
+mod provenance;
 mod release;
+mod review;
+mod rollout;
 mod scaffold;
+mod secret;
 mod service;
 mod settings;
 mod size;
@@ -29,11 +36,7 @@ mod trial;
 mod trim;
 mod typescript;
 
-use std::{
-    env,
-    io::{self, Write},
-    process::ExitCode,
-};
+use std::{env, fmt, process::ExitCode};
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
@@ -41,7 +44,8 @@ use leptos_inlay_registry::Error as RegistryError;
 use serde_json::{Value, json};
 
 const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 wrong usage, 3 refused by the gate, \
-                          4 the version is taken, 5 the registry cannot be reached";
+                          4 the version is taken, 5 the registry cannot be reached, \
+                          6 a rollout was rolled back, 7 a rollout could not be judged";
 
 /// Builds and publishes Inlay remotes
 #[derive(Parser)]
@@ -58,15 +62,19 @@ struct Arguments {
 enum Command {
     New(commands::New),
     Build(commands::Build),
-    /// Build remotes and ask the gate about them, as `publish --dry-run` does
+    /// Build remotes, ask the gate about them, and compare them with what is live
     Check(commands::Publish),
     Publish(commands::Publish),
+    #[command(subcommand)]
+    Preview(commands::Preview),
     Canary(commands::Canary),
+    Rollout(rollout::Rollout),
     Promote(commands::Promote),
     Rollback(commands::Rollback),
     Retire(commands::Retire),
     Withdraw(commands::Withdraw),
     List(commands::List),
+    Console(console::Console),
     Prune(commands::Prune),
     Apply(commands::Apply),
     Vendor(commands::Vendor),
@@ -85,23 +93,45 @@ fn main() -> ExitCode {
         Ok(report) => (0, report),
         Err(error) => {
             eprintln!("error: {error:#}");
-            let (code, breaks) = match error.downcast_ref() {
-                Some(RegistryError::Breaks(breaks)) => (3, &breaks[..]),
-                Some(RegistryError::VersionTaken { .. }) => (4, &[][..]),
-                Some(RegistryError::Store(_) | RegistryError::Unconfirmed { .. }) => (5, &[][..]),
-                _ => (1, &[][..]),
-            };
-            (
-                code,
-                json!({ "error": format!("{error:#}"), "breaks": breaks }),
-            )
+            failure(&error)
         }
     };
     if json {
         report["ok"] = (code == 0).into();
-        let _ = writeln!(io::stdout(), "{report}");
+        progress::print(report);
     }
     code.into()
+}
+
+/// An error that has an exit code of its own, or more to say in `--json`.
+#[derive(Debug)]
+struct Failed {
+    cause: anyhow::Error,
+    code: Option<u8>,
+    report: Value,
+}
+
+impl fmt::Display for Failed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:#}", self.cause)
+    }
+}
+
+impl std::error::Error for Failed {}
+
+/// The exit code, and what `--json` prints.
+fn failure(error: &anyhow::Error) -> (u8, Value) {
+    let failed = error.downcast_ref::<Failed>();
+    let (code, breaks) = match failed.map_or(error, |it| &it.cause).downcast_ref() {
+        Some(RegistryError::Breaks(breaks)) => (3, &breaks[..]),
+        Some(RegistryError::VersionTaken { .. }) => (4, &[][..]),
+        Some(RegistryError::Store(_) | RegistryError::Unconfirmed { .. }) => (5, &[][..]),
+        _ => (1, &[][..]),
+    };
+    let mut report = failed.map_or_else(|| json!({}), |it| it.report.clone());
+    report["error"] = format!("{error:#}").into();
+    report["breaks"] = json!(breaks);
+    (failed.and_then(|it| it.code).unwrap_or(code), report)
 }
 
 #[tokio::main(flavor = "current_thread")]
@@ -109,8 +139,11 @@ async fn run(command: Command, json: bool) -> Result<Value> {
     match command {
         Command::New(command) => command.run().map(|()| json!({})),
         Command::Build(command) => command.run(),
-        Command::Check(command) => command.check().await,
-        Command::Publish(command) => command.run().await,
+        Command::Check(command) => command.check(json).await,
+        Command::Publish(command) => command.run(json).await,
+        Command::Preview(command) => command.run().await,
+        Command::Rollout(command) => command.run().await,
+        Command::Console(command) => command.run().await,
         Command::Canary(command) => command.run().await,
         Command::Promote(command) => command.run().await,
         Command::Rollback(command) => command.run().await,

@@ -1,6 +1,10 @@
 //! What the user sees, on standard error and lined up with Cargo's own lines.
 
-use std::{fmt::Display, time::Duration};
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    time::Duration,
+};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -49,4 +53,18 @@ pub(crate) fn warn(warning: impl Display) {
 
 fn line(verb: &str, subject: impl Display) -> String {
     format!("{verb:>12} {subject}")
+}
+
+/// Text from elsewhere as one line, with nothing in it that a terminal would act on.
+pub(crate) fn inert(text: &str) -> String {
+    let escape = |it: char| match it.is_control() {
+        true => it.escape_default().to_string(),
+        false => it.to_string(),
+    };
+    text.chars().map(escape).collect()
+}
+
+/// Prints a command's result on the standard output. A closed pipe, as after `| head`, is no fault.
+pub(crate) fn print(result: impl Display) {
+    let _ = writeln!(io::stdout(), "{result}");
 }

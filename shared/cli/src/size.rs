@@ -3,23 +3,40 @@
 use anyhow::{Result, ensure};
 use indicatif::DecimalBytes;
 use leptos_inlay_protocol::{File, Manifest};
-use leptos_inlay_registry::{Asset, Release};
+use leptos_inlay_registry::{Asset, Error, Registry, Release};
 
-/// What a browser with nothing in its cache fetches to mount it: its code and styles, in brotli.
-pub(crate) fn download(release: &Release) -> u64 {
-    let files = &release.manifest.files;
+/// What a browser with nothing in its cache fetches to mount a release: its code and styles.
+pub(crate) fn needed(manifest: &Manifest) -> impl Iterator<Item = &File> {
+    let files = &manifest.files;
     let imported = files.modules().map(|(_, file)| file);
-    let needed = files
-        .wasm
-        .iter()
-        .chain([&files.script])
+    let code = files.wasm.iter().chain([&files.script]).chain(imported);
+    code.filter(|_| !manifest.is_server_only())
         .chain(&files.sheet)
-        .chain(imported);
-    let blobs = needed.filter_map(|file| release.blobs.iter().find(|it| it.file == *file));
-    let assets = blobs.map(|blob| Asset::compress(blob.bytes.clone()));
-    assets
-        .map(|it| it.brotli.unwrap_or(it.plain).len() as u64)
+}
+
+/// What those files weigh in brotli.
+pub(crate) fn download(release: &Release) -> u64 {
+    let blobs = needed(&release.manifest)
+        .filter_map(|file| release.blobs.iter().find(|it| it.file == *file));
+    blobs
+        .map(|blob| as_sent(Asset::compress(blob.bytes.clone())))
         .sum()
+}
+
+/// The same, for a release that is in a registry.
+pub(crate) async fn stored_download(
+    registry: &Registry,
+    manifest: &Manifest,
+) -> Result<u64, Error> {
+    let mut sum = 0;
+    for file in Vec::from_iter(needed(manifest)) {
+        sum += as_sent(registry.asset(manifest.name(), &file.name).await?);
+    }
+    Ok(sum)
+}
+
+fn as_sent(asset: Asset) -> u64 {
+    asset.brotli.unwrap_or(asset.plain).len() as u64
 }
 
 pub(crate) fn ensure_within(release: &Release, budget_kb: u32) -> Result<()> {

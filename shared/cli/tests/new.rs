@@ -47,7 +47,22 @@ fn alone_a_remote_is_a_workspace_with_a_registry_of_its_own() {
     assert_has(&manifest, &format!("wasm-bindgen = \"={bindgen}\""));
     assert_has(&folder.read("hello/inlay.toml"), "= \".inlay/registry\"");
     assert_has(&folder.read("hello/.gitignore"), ".inlay/");
+    assert_has(&folder.read("hello/style.css"), "font-weight");
+    assert!(!manifest.contains("stylers") && !folder.path("hello/.cargo").exists());
+}
+
+#[test]
+fn stylers_is_set_up_when_it_is_asked_for() {
+    let folder = Folder::new();
+    new(&folder, "", &["hello", "--stylers"]).unwrap();
+    assert_has(
+        &folder.read("hello/Cargo.toml"),
+        "[build-dependencies]\nstylers.workspace",
+    );
+    assert_has(&folder.read("hello/build.rs"), "stylers::build");
+    assert_has(&folder.read("hello/src/lib.rs"), "style! {");
     assert_has(&folder.read("hello/.cargo/config.toml"), "stylers_core");
+    assert!(!folder.path("hello/style.css").exists());
 }
 
 #[test]
@@ -72,7 +87,7 @@ fn any_name_gives_formatted_sources_and_ports_of_its_own() {
         assert!(addresses.insert(address.unwrap().to_owned()), "{name}");
     }
     let library = folder.read("zebra-2-go/src/lib.rs");
-    assert_has(&library, "use zebra_2_go_contract::{Zebra2GoEvent, ");
+    assert_has(&library, "use zebra_2_go_contract::Zebra2GoProps;");
 }
 
 #[test]
@@ -108,7 +123,7 @@ fn another_workspace_keeps_what_it_has_and_gains_what_it_lacks() {
     );
     folder.write("Cargo.toml", &manifest);
     folder.write(".cargo/config.toml", "[alias]\nt = 'test'\n");
-    new(&folder, "tool/src", &["hello"]).unwrap();
+    new(&folder, "tool/src", &["hello", "--stylers"]).unwrap();
     new(&folder, "tool", &["--shell", "site"]).unwrap();
 
     let after = folder.read("Cargo.toml");

@@ -1,3 +1,4 @@
+use leptos_inlay_protocol::MessageSpec;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{DeriveInput, Result};
@@ -7,9 +8,13 @@ pub(crate) fn expand(input: &DeriveInput) -> Result<TokenStream> {
         Err(meta.error("expected `name = \"…\"`"))
     })?;
     let ident = &input.ident;
+    let [sends, hears] = MessageSpec::marks(&name);
     Ok(quote! {
         impl ::leptos_inlay::Message for #ident {
             const NAME: &'static str = #name;
+            const MARKS: [&'static str; 2] = [#sends, #hears];
         }
+
+        ::leptos_inlay::__register!(message #ident);
     })
 }

@@ -23,8 +23,8 @@ mod uses;
 
 pub use file::{Blob, File, fingerprint};
 pub use manifest::{
-    ContractSpec, Description, Files, Manifest, Persist, Placed, Schema, SliceDeclaration,
-    SliceSpec,
+    ContractSpec, Description, Files, Manifest, MessageSpec, Persist, Placed, Schema,
+    SliceDeclaration, SliceSpec,
 };
 pub use name::{InvalidName, Name};
 pub use semver::Version;
@@ -41,7 +41,11 @@ pub const CAPABILITIES: &[&str] = &[
     Uses::REQUEST,
     Files::PATHS,
     Manifest::SERVER_ONLY,
+    PREVIEWS,
 ];
+
+/// The capability of a shell to show previews.
+pub const PREVIEWS: &str = "previews";
 
 /// JSON text that is passed along as it came, so that no number is rounded on the way.
 pub type Json = Box<serde_json::value::RawValue>;

@@ -117,6 +117,9 @@ pub struct Description {
     pub consumes: Vec<ContractSpec>,
     /// The store slices that it uses.
     pub slices: Vec<SliceSpec>,
+    /// The messages that it sends or hears.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub messages: Vec<MessageSpec>,
     /// The paths of its server functions.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub endpoints: Vec<String>,
@@ -156,6 +159,26 @@ impl From<Value> for Schema {
             written: both.clone(),
             read: both,
         }
+    }
+}
+
+/// A message, as data.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MessageSpec {
+    /// The name that it is sent under.
+    pub name: Name,
+    /// Its type, if that has a schema.
+    pub schema: Option<Schema>,
+    /// Whether its owner may send it.
+    pub sends: bool,
+    /// Whether its owner may listen for it.
+    pub hears: bool,
+}
+
+impl MessageSpec {
+    /// The texts that a bundle has in it if it sends the message `name`, and if it hears it.
+    pub fn marks(name: &str) -> [String; 2] {
+        ["sends", "hears"].map(|verb| format!("<{verb} {name}>"))
     }
 }
 

@@ -15,33 +15,30 @@ impl Registry {
         canary: Option<u8>,
         options: Options,
     ) -> Result<Outcome, Error> {
-        let change = |lineup: Lineup| {
-            let Lineup {
-                mut revision,
-                manifests,
-            } = lineup;
-            let mut actions = Vec::new();
-            let changed = releases.iter().try_for_each(|release| {
-                let (name, published) = (release.manifest.name(), release.published());
-                let deployment = revision.remotes.entry(name.clone()).or_default();
-                if deployment.live.contains(&published) && canary.is_none() {
-                    return Ok(());
-                }
-                actions.push(format!("{name} {}", published.version));
-                match canary {
-                    Some(percent) => try_out(deployment, name, published, percent),
-                    None => {
-                        install(deployment, published, revision.number, &manifests);
-                        Ok(())
-                    }
-                }
-            });
-            let share = canary
-                .map(|percent| format!(" to {percent}%"))
-                .unwrap_or_default();
-            revision.action = format!("publish {}{share}", actions.join(", "));
-            std::future::ready(changed.map(|()| revision))
+        let named = Vec::from_iter(
+            releases
+                .iter()
+                .map(|it| (it.manifest.name().clone(), it.published())),
+        );
+        let change = |Lineup {
+                          mut revision,
+                          manifests,
+                      }| {
+            let served = serve(&mut revision, &named, canary, &manifests);
+            std::future::ready(served.map(|what| Revision {
+                action: format!("publish {what}"),
+                ..revision
+            }))
         };
+        self.store_and_commit(releases, options, change).await
+    }
+
+    pub(crate) async fn store_and_commit<F: Future<Output = Result<Revision, Error>>>(
+        &self,
+        releases: &[Release],
+        options: Options,
+        change: impl Fn(Lineup) -> F,
+    ) -> Result<Outcome, Error> {
         for release in releases {
             release.ensure_within_limits()?;
             self.ensure_version_is_free(release).await?;
@@ -190,6 +187,29 @@ impl Registry {
             ..earlier
         }))
     }
+}
+
+/// Gives releases to all visitors, or to a percentage, and says so for the revision's action.
+pub(crate) fn serve(
+    revision: &mut Revision,
+    releases: &[(Name, Published)],
+    canary: Option<u8>,
+    manifests: &Manifests,
+) -> Result<String, Error> {
+    let mut actions = Vec::new();
+    for (name, release) in releases.iter().cloned() {
+        let deployment = revision.remotes.entry(name.clone()).or_default();
+        if deployment.live.contains(&release) && canary.is_none() {
+            continue;
+        }
+        actions.push(format!("{name} {}", release.version));
+        match canary {
+            Some(percent) => try_out(deployment, &name, release, percent)?,
+            None => install(deployment, release, revision.number, manifests),
+        }
+    }
+    let share = canary.map(|percent| format!(" to {percent}%"));
+    Ok(actions.join(", ") + &share.unwrap_or_default())
 }
 
 /// An older major stays live only if the new release could not stand in for it.

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use leptos_inlay_protocol::Manifest;
+use leptos_inlay_protocol::{Manifest, Name};
 
 use crate::{
     Error, Lineup, Published, Registry, Release, Revision,
@@ -66,6 +66,11 @@ impl Registry {
             .collect();
         loop {
             let latest = self.latest().await?;
+            if let Some((name, deployment)) = self.expected.as_deref()
+                && latest.remotes.get(name) != Some(deployment)
+            {
+                return Err(Error::Overtaken { name: name.clone() }.into());
+            }
             self.read_manifests(&latest, &mut known).await?;
             let before = Lineup {
                 revision: latest,
@@ -85,7 +90,9 @@ impl Registry {
                 });
             }
             let mut after = self.lineup(next, &known).await?;
-            let breaks = gate::judge(&before, &after, &self.shells().await?);
+            let builds = self.shells().await?;
+            let mut breaks = gate::judge(&before, &after, &builds);
+            breaks.extend(gate::judge_previews(&before, &after, &builds));
             if !breaks.is_empty() {
                 if !options.force {
                     return Err(Error::Breaks(breaks).into());
@@ -104,10 +111,14 @@ impl Registry {
             self.ensure_create_is_honoured().await?;
             for release in releases {
                 self.upload(release).await?;
-                self.claim_version(release).await?;
             }
-            if !releases.is_empty() {
-                self.choose_dictionary(&mut after).await?;
+            let newcomers = newcomers(releases, &before.revision, &after.revision);
+            for (name, release) in &newcomers {
+                self.claim_version(name, release).await?;
+            }
+            if !newcomers.is_empty() {
+                let ids = Vec::from_iter(newcomers.iter().map(|(_, it)| &it.id));
+                self.choose_dictionary(&mut after, &ids).await?;
             }
             let mut revision = after.revision;
             if self.append(&mut revision).await? {
@@ -121,11 +132,12 @@ impl Registry {
         }
     }
 
-    /// Passes over manifests that are lost, since a rollback is the way out of that.
-    async fn read_manifests(
+    /// Adds a revision's manifests to `known`. It passes over those that are lost, since a rollback
+    /// is the way out of that.
+    pub async fn read_manifests(
         &self,
         revision: &Revision,
-        known: &mut Manifests,
+        known: &mut BTreeMap<String, Arc<Manifest>>,
     ) -> Result<(), Error> {
         for (name, deployment) in &revision.remotes {
             for Published { id, .. } in deployment.releases() {
@@ -141,4 +153,16 @@ impl Registry {
         }
         Ok(())
     }
+}
+
+/// The releases that visitors get in `after`, and that may not have taken their versions yet. One in
+/// a preview does not, so that a pull request can preview each of its commits.
+fn newcomers(releases: &[Release], before: &Revision, after: &Revision) -> Vec<(Name, Published)> {
+    let uploaded = Vec::from_iter(releases.iter().map(Release::id));
+    let is_new = |id: &String| {
+        let is_previewed = before.previewed().any(|(_, it)| it.id == *id);
+        uploaded.contains(id) || (is_previewed && before.served().all(|(_, it)| it.id != *id))
+    };
+    let new = after.served().filter(|(_, it)| is_new(&it.id));
+    Vec::from_iter(new.map(|(name, it)| (name.clone(), it.clone())))
 }

@@ -55,6 +55,8 @@ pub enum Error {
     VersionTaken { name: Name, version: Version },
     #[error("refused, and nothing has changed:\n{}", lines(.0))]
     Breaks(Vec<Break>),
+    #[error("someone else has changed `{name}` in the meantime: see `cargo inlay list {name}`")]
+    Overtaken { name: Name },
     /// The change makes no sense in the registry's present state.
     #[error("{0}")]
     Impossible(String),

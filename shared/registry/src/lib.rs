@@ -5,7 +5,8 @@
 //! remotes/NAME/versions/VERSION   the id that this version means, for good
 //! remotes/NAME/server/FILE        a server module
 //! remotes/NAME/assets/FILE        what browsers fetch, with FILE.br beside it where that is smaller
-//! revisions/0000000001.json       the live releases and canaries, the layouts, access rules and vendors
+//! remotes/NAME/assets/FILE.after.DICTIONARY   a bundle, as its difference from that dictionary
+//! revisions/0000000001.json       the live releases, canaries, previews, layouts, access rules and vendors
 //! shells/NAME.json                what a shell expects, as it said when it last started
 //! shells/NAME/ID.json             the same from one process, which renews it while it runs
 //! shells/_files/FILE              shells' own sheets and scripts, for each other's pages
@@ -19,6 +20,7 @@
 #![warn(missing_docs)]
 
 pub mod access;
+pub mod delta;
 pub mod dictionary;
 pub mod gate;
 pub mod layout;
@@ -33,6 +35,7 @@ mod lease;
 mod lineup;
 mod location;
 mod objects;
+mod preview;
 mod prune;
 mod release;
 mod revision;
@@ -40,6 +43,7 @@ mod shell;
 
 use std::sync::Arc;
 
+use leptos_inlay_protocol::Name;
 use object_store::ObjectStore;
 use serde::{Deserialize, de::DeserializeOwned};
 use tokio::sync::Semaphore;
@@ -50,9 +54,10 @@ pub use error::Error;
 pub use lease::Lease;
 pub use lineup::{Choices, Host, Lineup};
 pub use location::Location;
+pub use preview::{Preview, PreviewLink};
 pub use prune::Pruned;
 pub use release::{Asset, Release};
-pub use revision::Revision;
+pub use revision::{Provenance, Revision};
 pub use shell::{Builds, Shell};
 
 const FOLDER_READS: usize = 64;
@@ -64,6 +69,10 @@ pub struct Registry {
     /// For a folder, one permit for each thread that its reads may block.
     threads: Option<Arc<Semaphore>>,
     cache: Option<Box<Registry>>,
+    /// What the revisions that it writes will say.
+    provenance: Arc<Provenance>,
+    /// See [`Registry::expecting`].
+    expected: Option<Arc<(Name, Deployment)>>,
 }
 
 impl Registry {
@@ -76,7 +85,28 @@ impl Registry {
                 .folder()
                 .map(|_| Semaphore::new(FOLDER_READS).into()),
             cache: None,
+            provenance: Arc::default(),
+            expected: None,
         })
+    }
+
+    /// The same registry, with changes recorded as these.
+    pub fn by(&self, provenance: Provenance) -> Self {
+        let provenance = provenance.into();
+        Self {
+            provenance,
+            ..self.clone()
+        }
+    }
+
+    /// The same registry, for a change that was decided on while this was served of a remote. If
+    /// something else is by then, the change is refused.
+    pub fn expecting(&self, name: &Name, deployment: &Deployment) -> Self {
+        let expected = Some((name.clone(), deployment.clone()).into());
+        Self {
+            expected,
+            ..self.clone()
+        }
     }
 }
 

@@ -70,9 +70,13 @@ impl Registry {
             let plain = key.strip_suffix(".br").unwrap_or(key);
             let age = now().saturating_sub(object.last_modified.timestamp().unsigned_abs());
             let folder = key.split('/').nth(2).unwrap_or_default();
+            let is_unused =
+                |key: &str| !kept.contains(key) && (old.contains(key) || age > GRACE.as_secs());
             ["releases", "server", "assets"].contains(&folder)
-                && !kept.contains(plain)
-                && (old.contains(plain) || age > GRACE.as_secs())
+                && match dictionary::parts_of_tail(key) {
+                    Some(parts) => parts.iter().any(|it| is_unused(it)),
+                    None => is_unused(plain),
+                }
         }));
         // Manifests go first: if this is cut short, no release is left that lacks a file.
         doomed.sort_by_key(|object| object.location.as_ref().split('/').nth(2) != Some("releases"));
@@ -96,7 +100,13 @@ impl Registry {
         dry_run: bool,
     ) -> Result<bool, Error> {
         let Published { id, .. } = self.published(name, version).await?;
-        if self.latest().await?.names(&id) {
+        let latest = self.latest().await?;
+        if latest.served().all(|(_, it)| it.id != id) && latest.names(&id) {
+            return Err(Error::Impossible(format!(
+                "`{name}` {version} is in a preview: first run `cargo inlay preview end`"
+            )));
+        }
+        if latest.names(&id) {
             return Err(Error::Impossible(format!(
                 "`{name}` {version} is live: first run `cargo inlay rollback {name}`, or publish a fix"
             )));
@@ -140,12 +150,17 @@ impl Registry {
 }
 
 impl Revision {
-    /// Whether the release with this id is live in it, or a canary.
+    /// Whether the release with this id is live in it, a canary, or in a preview.
     pub fn names(&self, id: &str) -> bool {
         self.releases().any(|(_, release)| release.id == id)
     }
 
     fn releases(&self) -> impl Iterator<Item = (&Name, &Published)> {
+        self.served().chain(self.previewed())
+    }
+
+    /// The live releases and the canaries.
+    pub(crate) fn served(&self) -> impl Iterator<Item = (&Name, &Published)> {
         let remotes = self.remotes.iter();
         remotes.flat_map(|(name, deployment)| deployment.releases().map(move |it| (name, it)))
     }

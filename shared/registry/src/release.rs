@@ -119,26 +119,56 @@ impl Registry {
         }
     }
 
-    pub(crate) async fn claim_version(&self, release: &Release) -> Result<(), Error> {
-        let key = version_key(release.manifest.name(), &release.manifest.version);
-        if self.create(&key, release.id().into()).await? == release.id() {
+    pub(crate) async fn claim_version(
+        &self,
+        name: &Name,
+        release: &Published,
+    ) -> Result<(), Error> {
+        let Published { version, id } = release;
+        if self
+            .create(&version_key(name, version), id.clone().into())
+            .await?
+            == id
+        {
             Ok(())
         } else {
-            Err(release.version_taken())
+            let (name, version) = (name.clone(), version.clone());
+            Err(Error::VersionTaken { name, version })
         }
     }
 
-    /// The release that has this version.
+    /// Whether this release has taken its version, as it does when visitors first get it.
+    pub(crate) async fn has_version(
+        &self,
+        name: &Name,
+        release: &Published,
+    ) -> Result<bool, Error> {
+        let id = self.read(&version_key(name, &release.version)).await?;
+        Ok(id.is_some_and(|id| id == release.id))
+    }
+
+    /// The release that has this version, or else the one that is previewed with it.
     pub async fn published(&self, name: &Name, version: &Version) -> Result<Published, Error> {
-        let id = self.read(&version_key(name, version)).await?.ok_or_else(|| {
-            Error::Impossible(format!(
+        if let Some(id) = self.read(&version_key(name, version)).await? {
+            let (version, id) = (version.clone(), String::from_utf8_lossy(&id).into_owned());
+            return Ok(Published { version, id });
+        }
+        let latest = self.latest().await?;
+        let previewed = latest
+            .previewed()
+            .filter(|it| it.0 == name && it.1.version == *version);
+        let mut found = Vec::from_iter(previewed.map(|(_, it)| it));
+        found.dedup();
+        match found[..] {
+            [only] => Ok(only.clone()),
+            [] => Err(Error::Impossible(format!(
                 "`{name}` {version} was never published: `cargo inlay list {name}` shows its history"
-            ))
-        })?;
-        Ok(Published {
-            version: version.clone(),
-            id: String::from_utf8_lossy(&id).into_owned(),
-        })
+            ))),
+            _ => Err(Error::Impossible(format!(
+                "previews have different builds of `{name}` {version}: choose one with \
+                 `cargo inlay preview promote`"
+            ))),
+        }
     }
 
     /// Stores a file for browsers, with its compressed copy.

@@ -5,7 +5,7 @@ use leptos_inlay_protocol::Name;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Deployment, Error, Registry, access::Access, layout::Layouts, now, parse, to_json,
+    Deployment, Error, Preview, Registry, access::Access, layout::Layouts, now, parse, to_json,
     vendor::Vendors,
 };
 
@@ -22,6 +22,9 @@ pub struct Revision {
     pub created: u64,
     /// What made it, such as `publish cart 1.2.0`.
     pub action: String,
+    /// Who made it, and why.
+    #[serde(flatten)]
+    pub provenance: Provenance,
     /// What is served of each remote.
     pub remotes: BTreeMap<Name, Deployment>,
     /// The pages that are data.
@@ -33,6 +36,23 @@ pub struct Revision {
     pub vendors: Vendors,
     /// The file that bundles are [packed against](crate::dictionary).
     pub dictionary: Option<String>,
+    /// By [id](crate::PreviewLink::id). A shell that ignores them serves the live site.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub previews: BTreeMap<String, Preview>,
+}
+
+/// What its writer says of a revision. Nothing verifies it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Provenance {
+    /// Who ran the command.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub author: Option<String>,
+    /// The commit that they ran it in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub commit: Option<String>,
+    /// Their reason.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
 }
 
 impl Registry {
@@ -73,6 +93,8 @@ impl Registry {
         revision.format = FORMAT;
         revision.number += 1;
         revision.created = now();
+        revision.provenance = Provenance::clone(&self.provenance);
+        revision.previews.retain(|_, it| !it.has_expired());
         let json = Bytes::from(to_json(revision));
         match self.create(&key(revision.number), json.clone()).await {
             Err(Error::Store(cause)) => Err(Error::Unconfirmed {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use futures::{StreamExt, TryStreamExt, stream};
-use leptos_inlay_protocol::{CAPABILITIES, ContractSpec, Name, PROTOCOL, SliceSpec};
+use leptos_inlay_protocol::{CAPABILITIES, ContractSpec, MessageSpec, Name, PROTOCOL, SliceSpec};
 use object_store::ObjectMeta;
 use serde::{Deserialize, Serialize};
 
@@ -31,6 +31,12 @@ pub struct Shell {
     pub consumes: Vec<ContractSpec>,
     /// The slices that it links.
     pub slices: Vec<SliceSpec>,
+    /// The messages that it links.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub messages: Vec<MessageSpec>,
+    /// Its `public_url` and its `base_path`, as far as it has them.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub home: String,
     /// When its [lease](crate::Lease) ends, in seconds since 1970. Inlay's first release has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) expires: Option<u64>,
@@ -48,6 +54,8 @@ impl Shell {
             capabilities: CAPABILITIES.iter().map(|&it| it.to_owned()).collect(),
             consumes,
             slices,
+            messages: Vec::new(),
+            home: String::new(),
             expires: None,
             files: BTreeSet::new(),
         }

@@ -26,7 +26,6 @@ mod bench;
 mod page;
 mod routes;
 mod scene;
-mod story;
 mod styles;
 
 use std::{path::PathBuf, process::ExitCode};
@@ -44,10 +43,10 @@ use leptos_inlay_service::__private::Renderer;
 
 #[doc(hidden)]
 pub use bench::Crate;
+pub use leptos_inlay::testing::Story;
 /// Kept for services that were written against this crate.
 #[doc(no_inline)]
 pub use leptos_inlay_service::serve;
-pub use story::Story;
 
 /// Makes the [`Workbench`] of a `#[remote]` component. Call it in the remote's own package.
 #[macro_export]

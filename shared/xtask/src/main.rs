@@ -2,6 +2,7 @@
 //! a C compiler and Node.
 
 mod bench;
+mod book;
 mod build;
 mod demo;
 mod fixtures;
@@ -24,6 +25,7 @@ Usage: cargo xtask COMMAND
   demo [--addr 127.0.0.1:3000]  Build, publish and serve the example shop
   test [--full]                 Run every check; --full adds the slow specs tagged @full
   lint                          Run only the formatters, linters, type checks and rustdoc
+  book                          Build the manual with mdBook, and check its links
   bench                         Measure Inlay, plain Leptos, Podium and Module Federation
   bench --serve ADDR            Only serve the benchmark's page
   soak                          Load two replicas for 10 minutes, while things change and fail
@@ -55,6 +57,7 @@ fn run(args: &[&str]) -> Result<()> {
         ["bench", "--serve", addr] => bench::serve(addr),
         ["bench", flag] if let Some(addr) = flag.strip_prefix("--serve=") => bench::serve(addr),
         ["lint"] => suite::lint(),
+        ["book"] => book::build(&Workspace::find()?),
         ["setup"] => setup(),
         [] | ["help"] | [.., "--help" | "-h"] => {
             println!("{USAGE}");

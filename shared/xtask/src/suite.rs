@@ -5,7 +5,7 @@ use std::thread;
 use anyhow::{Context, Result, anyhow};
 
 use crate::{
-    build, fixtures,
+    book, build, fixtures,
     process::Run,
     steps::Steps,
     tools::{self, WASM_TARGET},
@@ -72,6 +72,7 @@ fn check_sources(workspace: &Workspace, scope: Scope, steps: &mut Steps) -> Resu
     })?;
 
     if scope == Scope::Full {
+        steps.run("The book and its links", || book::build(workspace))?;
         steps.run("GitHub workflow", || {
             workspace
                 .command(tools::conda_program(workspace, "actionlint"))

@@ -13,6 +13,8 @@ pub struct Catalog {
     pub product: Option<String>,
     /// What the grid's filter starts with.
     pub query: String,
+    /// The collection that the grid is headed as, such as `mugs`.
+    pub collection: Option<String>,
 }
 
 /// What the catalog tells its host.

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::{change::ChangeArguments, progress};
 
-pub(super) fn percent(text: &str) -> Result<u8, &'static str> {
+pub(crate) fn percent(text: &str) -> Result<u8, &'static str> {
     let number = text.trim_end_matches('%').parse().ok();
     number
         .filter(|it| *it <= 100)

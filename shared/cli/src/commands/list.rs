@@ -1,22 +1,21 @@
-use std::{
-    io::{self, Write},
-    time::{Duration, UNIX_EPOCH},
-};
-
 use anyhow::{Result, ensure};
 use leptos_inlay_protocol::Name;
-use leptos_inlay_registry::{Deployment, Registry, Revision};
+use leptos_inlay_registry::{Deployment, Preview, Provenance, Revision};
 use serde_json::{Value, json};
 
-use crate::settings::RegistryArgument;
+use crate::{
+    history::{history, short, time},
+    progress,
+    settings::RegistryArgument,
+};
 
 /// Show what is live, and the changes that led to it
 #[derive(clap::Args)]
 pub(crate) struct List {
     /// Only this remote
     name: Option<Name>,
-    /// How many changes to show
-    #[arg(long, value_name = "COUNT", default_value = "10")]
+    /// How many changes to show; with no number, 100
+    #[arg(long, value_name = "COUNT", default_value = "10", num_args = 0..=1, default_missing_value = "100")]
     history: usize,
     #[command(flatten)]
     registry: RegistryArgument,
@@ -35,13 +34,22 @@ impl List {
             );
         }
         let shells = registry.shells().await?;
-        let history = self.history(&registry, latest.clone()).await?;
+        let history = history(
+            &registry,
+            latest.clone(),
+            self.name.as_ref(),
+            self.history,
+            0,
+        )
+        .await?;
+        let previews = Vec::from_iter(latest.previews.iter().filter(|(_, it)| {
+            !it.has_expired()
+                && self
+                    .name
+                    .as_ref()
+                    .is_none_or(|name| it.releases.contains_key(name))
+        }));
 
-        let time = |it: &Revision| {
-            // humantime stops at the year 9999.
-            let created = Duration::from_secs(it.created.min(253_402_300_799));
-            humantime::format_rfc3339_seconds(UNIX_EPOCH + created).to_string()
-        };
         if for_people {
             let width = remotes
                 .keys()
@@ -54,48 +62,73 @@ impl List {
                     .iter()
                     .map(|(name, it)| format!("  {:width$}  {}", &**name, served(it))),
             );
+            lines.extend((!previews.is_empty()).then(|| "Previews".to_owned()));
+            lines.extend(previews.iter().map(|(id, it)| previewed(id, it)));
             lines.push("Shells that the gate protects".to_owned());
             lines.extend(shells.iter().map(|(name, builds)| match builds.len() {
                 1 => format!("  {name}"),
                 count => format!("  {name}, in {count} builds that expect different things"),
             }));
             lines.push("History".to_owned());
-            lines.extend(
-                history
-                    .iter()
-                    .map(|it| format!("  {:>4}  {}  {}", it.number, time(it), it.action)),
-            );
-            // A closed pipe, as after `| head`, is no fault.
-            let _ = writeln!(io::stdout(), "{}", lines.join("\n"));
+            lines.extend(history.iter().map(change));
+            progress::print(Vec::from_iter(lines.iter().map(|it| progress::inert(it))).join("\n"));
         }
-        let shells = Vec::from_iter(shells.into_keys());
-        let history = history
-            .iter()
-            .map(|it| json!({ "revision": it.number, "time": time(it), "action": it.action }));
-        Ok(
-            json!({ "revision": latest.number, "remotes": remotes, "shells": shells, "history": Vec::from_iter(history) }),
-        )
+        let history = history.iter().map(|it| {
+            let Provenance {
+                author,
+                commit,
+                message,
+            } = &it.provenance;
+            json!({
+                "revision": it.number,
+                "time": time(it.created),
+                "action": it.action,
+                "author": author,
+                "commit": commit,
+                "message": message,
+            })
+        });
+        let previews = previews.iter().map(
+            |(id, it)| json!({ "id": id, "releases": it.releases, "expires": time(it.expires) }),
+        );
+        Ok(json!({
+            "revision": latest.number,
+            "remotes": remotes,
+            "previews": Vec::from_iter(previews),
+            "shells": Vec::from_iter(shells.into_keys()),
+            "history": Vec::from_iter(history),
+        }))
     }
+}
 
-    /// The revisions that changed something, the newest first.
-    async fn history(&self, registry: &Registry, mut revision: Revision) -> Result<Vec<Revision>> {
-        let mut history = Vec::new();
-        while revision.number > 0 && history.len() < self.history {
-            let before = registry
-                .revision(revision.number - 1)
-                .await?
-                .unwrap_or_default();
-            if self
-                .name
-                .as_ref()
-                .is_none_or(|name| before.remotes.get(name) != revision.remotes.get(name))
-            {
-                history.push(revision);
-            }
-            revision = before;
-        }
-        Ok(history)
-    }
+fn change(revision: &Revision) -> String {
+    let Provenance {
+        author,
+        commit,
+        message,
+    } = &revision.provenance;
+    let mut line = format!(
+        "  {:>4}  {}  {}",
+        revision.number,
+        time(revision.created),
+        revision.action
+    );
+    line.extend(author.iter().map(|it| format!("  by {it}")));
+    line.extend(commit.iter().map(|it| format!("  at {}", short(it))));
+    line.extend(message.iter().map(|it| format!("  \"{it}\"")));
+    line
+}
+
+fn previewed(id: &str, preview: &Preview) -> String {
+    let releases = preview
+        .releases
+        .iter()
+        .map(|(name, it)| format!("{name} {}", it.version));
+    format!(
+        "  {id}  {}, until {}",
+        Vec::from_iter(releases).join(", "),
+        time(preview.expires)
+    )
 }
 
 fn served(deployment: &Deployment) -> String {

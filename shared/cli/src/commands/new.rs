@@ -16,6 +16,9 @@ pub(crate) struct New {
     /// Make a shell instead of a remote
     #[arg(long)]
     shell: bool,
+    /// Style the remote with stylers' `style!`, in place of a style.css
+    #[arg(long, conflicts_with = "shell")]
+    stylers: bool,
     /// Take Inlay's crates from this repository [default: where this command came from]
     #[arg(long, value_name = "URL", conflicts_with = "path")]
     git: Option<String>,
@@ -34,7 +37,13 @@ impl New {
         let (kind, noun, steps) = if self.shell {
             (Kind::Shell, "shell", SHELL_STEPS)
         } else {
-            (Kind::Remote, "remote", REMOTE_STEPS)
+            (
+                Kind::Remote {
+                    stylers: self.stylers,
+                },
+                "remote",
+                REMOTE_STEPS,
+            )
         };
         let folder = scaffold::create(&env::current_dir()?, &self.name, kind, source)?;
         let folder = folder.display();

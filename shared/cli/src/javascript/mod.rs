@@ -106,6 +106,7 @@ impl Project {
                 example: to_raw_value(&inlay.example)?,
             },
             consumes: Vec::new(),
+            messages: Vec::new(),
             endpoints: Vec::new(),
             uses: Default::default(),
             slices,

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use leptos_inlay_protocol::{Name, Version, render::Role};
+use leptos_inlay_protocol::{Name, Version, markup::is_language_tag, render::Role};
 use leptos_inlay_registry::{
-    layout::{Load, Parent, Route},
+    layout::{Load, Parent, Route, Translations},
     vendor::Needs,
 };
 use serde::Deserialize;
@@ -83,7 +83,45 @@ pub(super) struct Remote {
     #[serde(default)]
     pub(super) load: Load,
     #[serde(default)]
-    pub(super) fallback: String,
+    pub(super) fallback: Text,
     #[serde(default)]
-    pub(super) loading: String,
+    pub(super) loading: Text,
+}
+
+/// One text, or a table of them by language.
+#[derive(Default, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub(super) struct Text {
+    /// For a language that the table lacks: the English one, or else the first.
+    pub(super) otherwise: String,
+    pub(super) translations: Translations,
+}
+
+impl TryFrom<toml::Value> for Text {
+    type Error = &'static str;
+
+    fn try_from(value: toml::Value) -> Result<Self, Self::Error> {
+        const EXPECTED: &str =
+            r#"give a text, or one for each language, as in { en = "Sorry", fr = "Désolé" }"#;
+        let table = match value {
+            toml::Value::String(otherwise) => {
+                return Ok(Self {
+                    otherwise,
+                    ..Self::default()
+                });
+            }
+            toml::Value::Table(table) => table,
+            _ => return Err(EXPECTED),
+        };
+        let entries = table.iter().map(|(tag, text)| {
+            let text = text.as_str().filter(|_| is_language_tag(tag))?;
+            Some((tag.to_ascii_lowercase(), text.to_owned()))
+        });
+        let translations: Translations = entries.collect::<Option<_>>().ok_or(EXPECTED)?;
+        let otherwise = translations.get("en").or(translations.values().next());
+        Ok(Self {
+            otherwise: otherwise.ok_or(EXPECTED)?.clone(),
+            translations,
+        })
+    }
 }

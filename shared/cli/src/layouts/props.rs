@@ -57,8 +57,10 @@ pub(super) fn place(remote: &Remote, contract: &ContractSpec) -> Result<Placemen
         params,
         role: remote.role,
         load: remote.load,
-        fallback: remote.fallback.clone(),
-        loading: remote.loading.clone(),
+        fallback: remote.fallback.otherwise.clone(),
+        loading: remote.loading.otherwise.clone(),
+        fallback_in: remote.fallback.translations.clone(),
+        loading_in: remote.loading.translations.clone(),
     };
     let Some(unfit) = of_placement(&placement, contract).into_iter().next() else {
         return Ok(placement);

@@ -18,7 +18,7 @@ pub(crate) use template::Kind;
 
 use crate::{settings, toolchain};
 use changes::Changes;
-use template::{ALONE, Values};
+use template::{ALONE, STYLERS, Values};
 use workspace::Workspace;
 
 /// Makes the project, and returns the way to it from `here`. `source` is the user's choice, if any.
@@ -31,7 +31,7 @@ pub(crate) fn create(
     let workspace = Workspace::around(here)?;
     let workspace = workspace.as_ref();
     let folder = match (workspace, kind) {
-        (Some(workspace), Kind::Remote) => workspace.root.join("remotes").join(&**name),
+        (Some(workspace), Kind::Remote { .. }) => workspace.root.join("remotes").join(&**name),
         (Some(workspace), Kind::Shell) => workspace.root.join(&**name),
         (None, _) => here.join(&**name),
     };
@@ -47,6 +47,7 @@ pub(crate) fn create(
     let registry = settings::registry(&folder).ok();
     let mut values = Values::new(name);
     values.set("wasm-bindgen", bindgen_requirement(workspace));
+    values.set("stylers", if kind.has_stylers() { STYLERS } else { "" });
     let port = ports::choose(name, &folder, workspace)?;
     values.set("port", port);
     values.set("reload-port", port + 1);
@@ -77,7 +78,7 @@ pub(crate) fn create(
     if kind == Kind::Shell || registry.is_none() {
         changes.write(folder.join("inlay.toml"), values.fill(kind.settings()));
     }
-    if kind == Kind::Remote {
+    if kind.has_stylers() {
         workspace::allow_stylers(root, &mut changes)?;
     }
     changes.apply()?;

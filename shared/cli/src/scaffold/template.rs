@@ -10,11 +10,12 @@ macro_rules! template {
 
 macro_rules! files {
     ($folder:literal: $($path:literal),+) => {
-        &[(".gitignore", template!("gitignore")), $(($path, template!($folder, "/", $path))),+]
+        [$(($path, template!($folder, "/", $path))),+].as_slice()
     };
 }
 
-pub(super) const CARGO_CONFIG: &str = template!("config.toml");
+pub(super) const CARGO_CONFIG: &str = template!("stylers/config.toml");
+pub(super) const STYLERS: &str = template!("stylers/dependencies.toml");
 /// Ends the Cargo.toml of a project that stands alone. A workspace has made these choices itself.
 pub(super) const ALONE: &str = template!("alone.toml");
 /// A link to Inlay's own lock file, which names every crate that a new project will build.
@@ -22,14 +23,14 @@ pub(super) const LOCK_FILE: &str = template!("Cargo.lock");
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
-    Remote,
+    Remote { stylers: bool },
     Shell,
 }
 
 impl Kind {
     pub(super) fn manifest(self) -> &'static str {
         match self {
-            Self::Remote => template!("remote/Cargo.toml"),
+            Self::Remote { .. } => template!("remote/Cargo.toml"),
             Self::Shell => template!("shell/Cargo.toml"),
         }
     }
@@ -37,36 +38,45 @@ impl Kind {
     /// What the project needs in its workspace's Cargo.toml, which is its own if it stands alone.
     pub(super) fn workspace(self) -> &'static str {
         match self {
-            Self::Remote => template!("remote/workspace.toml"),
+            Self::Remote { stylers: false } => template!("remote/workspace.toml"),
+            Self::Remote { stylers: true } => concat!(
+                template!("remote/workspace.toml"),
+                template!("stylers/workspace.toml")
+            ),
             Self::Shell => template!("shell/workspace.toml"),
         }
     }
 
     pub(super) fn settings(self) -> &'static str {
         match self {
-            Self::Remote => template!("remote/inlay.toml"),
+            Self::Remote { .. } => template!("remote/inlay.toml"),
             Self::Shell => template!("shell/inlay.toml"),
         }
     }
 
     /// The paths and texts of the other files.
-    pub(super) fn files(self) -> &'static [(&'static str, &'static str)] {
-        match self {
-            Self::Remote => files!("remote":
-                "build.rs",
-                "contract/Cargo.toml",
-                "contract/src/lib.rs",
-                "src/lib.rs",
-                "src/main.rs",
-                "src/stories.rs"
-            ),
-            Self::Shell => files!("shell": "src/main.rs", "theme.css"),
-        }
+    pub(super) fn files(self) -> Vec<(&'static str, &'static str)> {
+        let remote = files!("remote": "contract/Cargo.toml", "contract/src/lib.rs", "src/main.rs");
+        let mut files = match self {
+            Self::Remote { stylers: false } => {
+                [remote, files!("remote": "src/lib.rs", "style.css")].concat()
+            }
+            Self::Remote { stylers: true } => {
+                [remote, files!("stylers": "src/lib.rs", "build.rs")].concat()
+            }
+            Self::Shell => files!("shell": "src/browser.rs", "src/main.rs", "theme.css").to_vec(),
+        };
+        files.push((".gitignore", template!("gitignore")));
+        files
+    }
+
+    pub(super) fn has_stylers(self) -> bool {
+        self == Self::Remote { stylers: true }
     }
 
     pub(super) fn inlay_crates(self) -> [&'static str; 2] {
         match self {
-            Self::Remote => ["leptos_inlay", "leptos_inlay_workbench"],
+            Self::Remote { .. } => ["leptos_inlay", "leptos_inlay_workbench"],
             Self::Shell => ["leptos_inlay", "leptos_inlay_axum"],
         }
     }

@@ -49,7 +49,7 @@ pub(super) fn find(package: &Package, description: &Description) -> Option<Blame
         &format!("{}::", package.name.replace('-', "_")),
     );
     let mut trial = Trial::start(&module.emit_wasm()).ok()?;
-    trial.render(description).err()?;
+    trial.render_default(description).err()?;
     let running = |global| {
         names
             .get(usize::try_from(trial.guest.global(global)?).ok()?)

@@ -41,7 +41,7 @@ pub(crate) fn run(release: &Release, package: Option<&Package>) -> Result<()> {
 
     limit::MODULE.check(server.bytes.len())?;
     let mut trial = Trial::start(&server.bytes)?;
-    let stop = match trial.render(description) {
+    let stop = match trial.render_default(description) {
         Ok(reply) => {
             let dropped = reply
                 .headers
@@ -103,27 +103,39 @@ fn remedy(stop: &Stop, blame: &Blame) -> &'static str {
 }
 
 /// One render, with a host that has no upstreams and takes no time to sleep.
-struct Trial {
+pub(crate) struct Trial {
     guest: Guest,
     has_fetched: bool,
 }
 
 impl Trial {
-    fn start(wasm: &[u8]) -> Result<Self> {
+    pub(crate) fn start(wasm: &[u8]) -> Result<Self> {
         Ok(Self {
             guest: Guest::start(wasm)?,
             has_fetched: false,
         })
     }
 
-    fn render(&mut self, description: &Description) -> Result<Reply, Stop> {
+    fn render_default(&mut self, description: &Description) -> Result<Reply, Stop> {
+        let now = UNIX_EPOCH.elapsed().unwrap_or_default();
+        self.render(description, description.contract.example.get(), "/", now)
+    }
+
+    /// Renders `props` on the page at `url`, when it is `start` since 1970.
+    pub(crate) fn render(
+        &mut self,
+        description: &Description,
+        props: &str,
+        url: &str,
+        start: Duration,
+    ) -> Result<Reply, Stop> {
         let request = Request {
             nonce: "trial-nonce".to_owned(),
-            ..Request::new(description.contract.example.to_string(), Default::default())
+            ..Request::new(props.to_owned(), Default::default())
         };
         let mut input =
-            Input::Render(request.for_page(&description.uses, "/", &Default::default(), "en"));
-        let (start, mut slept) = (UNIX_EPOCH.elapsed().unwrap_or_default(), Duration::ZERO);
+            Input::Render(request.for_page(&description.uses, url, &Default::default(), "en"));
+        let mut slept = Duration::ZERO;
         // Each answer, with when it is due.
         let mut answers = Vec::new();
         loop {
@@ -156,7 +168,7 @@ impl Trial {
     }
 
     /// Whether it may have failed only for want of what an operator gives it.
-    fn may_pass_in_a_shell(&self, stop: &Stop) -> bool {
+    pub(crate) fn may_pass_in_a_shell(&self, stop: &Stop) -> bool {
         // A module from an earlier Inlay does not say that it has missed a setting.
         let would_say =
             memmem::find(self.guest.memory(), AFTER_MISSING_SETTING.as_bytes()).is_some();

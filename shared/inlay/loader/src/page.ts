@@ -59,6 +59,7 @@ export interface Shared {
 interface Pin {
   revision: number;
   canaries: string[];
+  preview?: string;
   /** The versions that a host gets in place of the newest, by its `name@version`. The shell's is empty. */
   older: Record<string, Record<string, string>>;
 }
@@ -80,3 +81,6 @@ export const page: Partial<PageData> = block ? parse<PageData>(block) : {};
 
 /** Whether the page is another server's, and not a shell's. */
 export const isForeignPage = !block;
+
+/** In a preview, this ends the names of saved slices, which keeps them from the live site's. */
+export const preview: string = page.pin?.preview ?? "";

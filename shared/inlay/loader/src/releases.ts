@@ -1,7 +1,7 @@
 /** Which release each of the page's remotes has. */
 
 import { member, parse } from "./json.ts";
-import { page, type Release, type Shared } from "./page.ts";
+import { page, preview, type Release, type Shared } from "./page.ts";
 import { retrying } from "./retry.ts";
 import { atShell, call } from "./shell.ts";
 import { keyOf, slice } from "./store/slice.ts";
@@ -38,6 +38,7 @@ export function lookUp(name: string, version: string): Promise<Release> {
     const { revision = "", canaries = "" } = page.pin ?? {};
     const query = new URLSearchParams({
       version,
+      preview,
       revision: `${revision}`,
       canaries: `${canaries}`,
     });

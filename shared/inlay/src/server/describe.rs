@@ -1,20 +1,61 @@
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, marker::PhantomData};
 
 use leptos::server_fn::axum::server_fn_paths;
-use leptos_inlay_protocol::{ContractSpec, Description, Json, PROTOCOL, Schema, SliceSpec};
+use leptos_inlay_protocol::{
+    ContractSpec, Description, Json, MessageSpec, PROTOCOL, Schema, SliceSpec,
+};
 use schemars::{JsonSchema, generate::SchemaSettings};
 use serde::Serialize;
 use serde_json::value::RawValue;
 
 use crate::{Contract, Slice, json};
 
-/// A contract or a slice that is linked into this program. The derives register one each.
+/// A contract, a slice or a message that is linked into this program. The derives register one each.
 pub enum Linked {
     #[doc(hidden)]
     Contract(fn() -> Result<ContractSpec, String>),
     #[doc(hidden)]
     Slice(fn() -> Result<SliceSpec, String>),
+    #[doc(hidden)]
+    Message(&'static str, fn() -> Option<Schema>),
 }
+
+/// All that a program links.
+#[derive(Default)]
+pub struct Links {
+    /// Its contracts.
+    pub contracts: Vec<ContractSpec>,
+    /// Its slices.
+    pub slices: Vec<SliceSpec>,
+    /// Its messages, each as if it were both sent and heard.
+    pub messages: Vec<MessageSpec>,
+}
+
+/// Gives a type's schema if it has one. Method resolution tries [`WithSchema`] first, since
+/// [`WithoutSchema`] needs one more reference.
+pub struct Probe<T>(pub PhantomData<T>);
+
+/// See [`Probe`].
+pub trait WithSchema {
+    /// The schema.
+    fn schema(&self) -> Option<Schema>;
+}
+
+/// See [`Probe`].
+pub trait WithoutSchema {
+    /// Nothing.
+    fn schema(&self) -> Option<Schema> {
+        None
+    }
+}
+
+impl<T: JsonSchema> WithSchema for Probe<T> {
+    fn schema(&self) -> Option<Schema> {
+        Some(schema::<T>())
+    }
+}
+
+impl<T> WithoutSchema for &Probe<T> {}
 
 inventory::collect!(Linked);
 
@@ -32,7 +73,11 @@ impl Linked {
 
 /// Describes the remote that implements `C`, with every other contract and slice that it links.
 pub fn describe<C: Contract>() -> Result<Description, String> {
-    let (mut consumes, slices) = linked()?;
+    let Links {
+        contracts: mut consumes,
+        slices,
+        messages,
+    } = linked()?;
     consumes.retain(|spec| *spec.name != *C::NAME);
     let paths = server_fn_paths().map(|(path, _)| path.to_owned());
     Ok(Description {
@@ -43,22 +88,34 @@ pub fn describe<C: Contract>() -> Result<Description, String> {
         contract: contract::<C>()?,
         consumes,
         slices,
+        messages,
     })
 }
 
-/// Every contract and slice that this program links.
-pub fn linked() -> Result<(Vec<ContractSpec>, Vec<SliceSpec>), String> {
-    let (mut consumes, mut slices) = (Vec::new(), Vec::new());
+/// Everything that the derives have registered in this program.
+pub fn linked() -> Result<Links, String> {
+    let mut links = Links::default();
     for linked in inventory::iter::<Linked> {
         match linked {
-            Linked::Contract(spec) => consumes.push(spec()?),
-            Linked::Slice(spec) => slices.push(spec()?),
+            Linked::Contract(spec) => links.contracts.push(spec()?),
+            Linked::Slice(spec) => links.slices.push(spec()?),
+            Linked::Message(name, schema) => links.messages.push(MessageSpec {
+                name: name.parse().map_err(|error| format!("{error}"))?,
+                schema: schema(),
+                sends: true,
+                hears: true,
+            }),
         }
     }
     // The linker's order is arbitrary, and the same source should give the same release.
-    consumes.sort_by(|a, b| (&a.name, &a.version).cmp(&(&b.name, &b.version)));
-    slices.sort_by_key(|spec| spec.declaration.mark());
-    Ok((consumes, slices))
+    links
+        .contracts
+        .sort_by_key(|spec| (spec.name.clone(), spec.version.clone()));
+    links.slices.sort_by_key(|spec| spec.declaration.mark());
+    links
+        .messages
+        .sort_by_cached_key(|spec| serde_json::to_string(spec).ok());
+    Ok(links)
 }
 
 fn contract<C: Contract>() -> Result<ContractSpec, String> {

@@ -20,6 +20,7 @@ mod render;
 mod scripts;
 mod slot;
 mod store;
+mod story;
 mod tags;
 #[cfg(not(target_arch = "wasm32"))]
 pub mod testing;
@@ -47,7 +48,7 @@ pub(crate) mod exports {
         upstream,
     };
     pub use super::{
-        describe::{Linked, describe, linked},
+        describe::{Linked, Probe, WithSchema, WithoutSchema, describe, linked},
         page::Page,
         render::answer,
     };
@@ -71,6 +72,16 @@ pub(crate) fn on_message(_: &str, _: Listener) {}
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __register {
+    (message $type:ty) => {
+        $crate::__private::inventory::submit!($crate::__private::Linked::Message(
+            <$type as $crate::Message>::NAME,
+            || {
+                #[allow(unused_imports, reason = "the type has one of them")]
+                use $crate::__private::{WithSchema as _, WithoutSchema as _};
+                (&$crate::__private::Probe::<$type>(::core::marker::PhantomData)).schema()
+            },
+        ));
+    };
     ($kind:ident $type:ty) => {
         $crate::__private::inventory::submit!($crate::__private::Linked::$kind::<$type>());
     };

@@ -26,6 +26,7 @@ use leptos_inlay_protocol::{
 };
 use serde::Serialize;
 
+pub use super::story::Story;
 use super::{declared::Declared, render::answer};
 use crate::{Contract, Prefs, Slice, contract::RemoteProps, json};
 
@@ -56,6 +57,29 @@ impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
     /// Sets the props.
     pub fn props(self, props: P::Contract) -> Self {
         Self { props, ..self }
+    }
+
+    /// Sets the props and the slices that a story has.
+    ///
+    /// ```
+    /// # use leptos::prelude::*;
+    /// # use leptos_inlay::{Contract, remote, testing::{Story, Test}};
+    /// # #[derive(Contract, Clone, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+    /// # #[contract(name = "rating")]
+    /// # pub struct Rating { stars: usize }
+    /// # #[remote]
+    /// # fn RatingView(props: Signal<Rating>) -> impl IntoView { "★".repeat(props.get().stars) }
+    /// let story = Story::new("Three stars", Rating { stars: 3 });
+    /// assert_eq!(Test::new(RatingView).story(story).render().text(), "★★★");
+    /// ```
+    ///
+    /// # Panics
+    /// If it has a slice that JSON cannot hold.
+    pub fn story(mut self, story: Story<P::Contract>) -> Self {
+        let slices = story.slices.into_iter();
+        self.store
+            .extend(slices.map(|it| it.unwrap_or_else(|cause| panic!("{cause}"))));
+        self.props(story.props)
     }
 
     /// Sets the value of a slice.

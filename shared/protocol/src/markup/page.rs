@@ -161,6 +161,9 @@ pub struct Pin {
     pub revision: u64,
     /// The remotes whose canary this visitor gets.
     pub canaries: Vec<Name>,
+    /// In a preview, what the page adds to the names of the slices that it saves, and to its requests.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub preview: Option<String>,
     /// For each host that does not get the newest major of a remote, the version that it gets.
     /// A host is `NAME@VERSION`, and the shell is the empty text.
     pub older: BTreeMap<String, BTreeMap<Name, String>>,

@@ -50,10 +50,20 @@ pub fn placeholders(html: &str) -> impl Iterator<Item = Placeholder<'_>> {
 ///
 /// The loader counts again, and hydrates only HTML that no translator or minifier has altered.
 pub fn count_nodes(html: &str) -> usize {
-    let starts = memchr::memchr_iter(b'<', html.as_bytes());
-    starts
-        .filter(|at| html.as_bytes().get(at + 1) != Some(&b'/'))
-        .count()
+    // Tags are too close together for a search to pay. Summed in bytes, a block is tested as a vector.
+    let (bytes, next) = (
+        html.as_bytes(),
+        html.as_bytes().get(1..).unwrap_or_default(),
+    );
+    let count = |(block, next): (&[u8], &[u8])| {
+        let pairs = block.iter().zip(next);
+        usize::from(
+            pairs
+                .map(|(a, b)| u8::from((*a == b'<') & (*b != b'/')))
+                .sum::<u8>(),
+        )
+    };
+    bytes.chunks(128).zip(next.chunks(128)).map(count).sum()
 }
 
 /// An `<inlay-remote>` element, to be written with `Display`.

@@ -3,12 +3,13 @@
 pub mod props;
 pub mod schema;
 
+mod messages;
 mod slices;
 mod vendors;
 
 use std::{collections::BTreeMap, fmt};
 
-use leptos_inlay_protocol::{ContractSpec, Manifest, Name};
+use leptos_inlay_protocol::{ContractSpec, Manifest, Name, PREVIEWS};
 use serde::Serialize;
 
 use self::schema::{Difference, Kind, compare};
@@ -22,7 +23,8 @@ pub struct Break {
     pub consumer: String,
     /// The release that it cannot work with, such as `` `cart` 1.3.0 ``.
     pub release: String,
-    /// What the two exchange: `props`, `events`, `protocol`, `needs`, `vendors` or ``slice `NAME` ``.
+    /// What the two exchange: `props`, `events`, `protocol`, `needs`, `vendors`, ``slice `NAME` `` or
+    /// ``message `NAME` ``.
     pub part: String,
     /// The field, such as `lines[].price`. It is empty for the whole value.
     pub field: String,
@@ -151,6 +153,45 @@ pub(crate) fn judge(before: &Lineup, after: &Lineup, builds: &Builds) -> Vec<Bre
     new
 }
 
+/// What would be broken in each preview that `after` adds. Its releases are judged as if published.
+pub(crate) fn judge_previews(before: &Lineup, after: &Lineup, builds: &Builds) -> Vec<Break> {
+    let mut found = Vec::new();
+    let previews = after.revision.previews.iter();
+    for (id, preview) in previews.filter(|(id, _)| !before.revision.previews.contains_key(*id)) {
+        let shown = Lineup {
+            revision: after.revision.previewing(preview),
+            manifests: before.manifests.clone(),
+        };
+        found.extend(judge(before, &shown, builds));
+        let this = Party {
+            name: "the preview".to_owned(),
+            version: format!(" {id}"),
+        };
+        for (name, all) in builds {
+            if all.iter().any(|it| !it.capabilities.contains(PREVIEWS)) {
+                let cause = "the shell's Inlay has no previews, so it would show the live site";
+                let shell = Party::of("shell", name);
+                found.push(Break::new(
+                    &shell,
+                    &this,
+                    "needs",
+                    String::new(),
+                    cause.to_owned(),
+                    upgrade(name),
+                ));
+            }
+        }
+    }
+    found
+}
+
+fn upgrade(shell: &Name) -> String {
+    format!(
+        "upgrade that shell to a newer Inlay first; if its old build no longer runs, \
+         run `cargo inlay retire --shell {shell}`"
+    )
+}
+
 fn added(before: &Lineup, after: &Lineup, shells: &BTreeMap<Name, Shell>) -> Vec<Break> {
     let mut known = breaks(before, shells);
     let mut new = Vec::new();
@@ -166,6 +207,7 @@ fn added(before: &Lineup, after: &Lineup, shells: &BTreeMap<Name, Shell>) -> Vec
 
 pub(crate) fn breaks(lineup: &Lineup, shells: &BTreeMap<Name, Shell>) -> Vec<Break> {
     let mut found = slices::clashes(lineup, shells);
+    found.extend(messages::clashes(lineup, shells));
     found.extend(vendors::unlisted(lineup));
     for (name, shell) in shells {
         let host = Party::of("shell", name);
@@ -254,10 +296,7 @@ fn unmet_needs(name: &Name, shell: &Shell, release: &Manifest) -> Vec<Break> {
             "needs",
             String::new(),
             format!("the remote needs {need:?}, which the shell's Inlay lacks"),
-            format!(
-                "upgrade that shell to a newer Inlay first; if its old build no longer runs, \
-                 run `cargo inlay retire --shell {name}`"
-            ),
+            upgrade(name),
         )
     });
     unmet.collect()

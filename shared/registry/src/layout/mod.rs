@@ -71,6 +71,21 @@ pub struct Placement {
     pub fallback: String,
     /// The text to show while it is on its way.
     pub loading: String,
+    /// `fallback` in other languages. A shell that ignores them shows that.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub fallback_in: Translations,
+    /// The same for `loading`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub loading_in: Translations,
+}
+
+/// Texts by language tag, in lower case.
+pub type Translations = BTreeMap<String, String>;
+
+/// The text for a language, or else for the nearest that it is a variety of, as `fr-CA` is of `fr`.
+pub fn translation<'a>(texts: &'a Translations, language: &str) -> Option<&'a String> {
+    let mut tags = std::iter::successors(Some(language), |tag| Some(tag.rsplit_once('-')?.0));
+    tags.find_map(|tag| texts.get(&tag.to_ascii_lowercase()))
 }
 
 /// When the browser fetches a remote's code.

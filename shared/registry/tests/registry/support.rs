@@ -170,6 +170,7 @@ pub(crate) fn release(remote: &str, version: &str) -> Release {
         format: Manifest::FORMAT,
         version: version.parse().unwrap(),
         description: Description {
+            messages: Vec::new(),
             endpoints: Vec::new(),
             uses: Default::default(),
             protocol: PROTOCOL,

@@ -20,7 +20,7 @@ async function join(file: Resource, dictionary: Promise<Blob>): Promise<Resource
   const response = await fetch(file.url.replace(/[^/]*$/, `after/${url.split("/").pop()}/$&`));
   if (!response.ok || response.redirected) return file;
   const [tail, known] = [await response.blob(), await dictionary];
-  // See `Coding::Tail` in `registry/src/dictionary.rs`.
+  // See `Tail` in `registry/src/delta.rs`.
   const header = known.size > 65_536 ? 4 : 3;
   const stream = new Blob([tail.slice(0, header), known, tail.slice(header)]).stream();
   const both = await new Response(stream.pipeThrough(inflater())).blob();

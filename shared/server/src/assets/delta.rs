@@ -4,7 +4,7 @@
 //! A browser with Compression Dictionary Transport (RFC 9842) asks for that by itself. For the
 //! others, `primer/src` does.
 
-use std::{sync::Arc, time::Duration};
+use std::{io, sync::Arc, time::Duration};
 
 use axum::http::HeaderMap;
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -12,7 +12,8 @@ use bytes::Bytes;
 use leptos_inlay_protocol::{Name, markup::Text};
 use leptos_inlay_registry::{
     Asset,
-    dictionary::{self, Coding},
+    delta::{Tail, zstd},
+    dictionary,
 };
 use quick_cache::sync::Cache;
 use tokio::{sync::Semaphore, task::spawn_blocking, time::timeout};
@@ -23,26 +24,23 @@ use crate::{
     site::{BySize, Source},
 };
 
-/// RFC 9842's encodings, the smaller first, with what each has before the dictionary's hash.
-const ENCODINGS: [(&str, Coding, &[u8]); 2] = [
-    ("dcb", Coding::Brotli, &[0xFF, 0x44, 0x43, 0x42]),
-    (
-        "dcz",
-        Coding::Zstd,
-        &[0x5E, 0x2A, 0x4D, 0x18, 0x20, 0, 0, 0],
-    ),
-];
+/// What RFC 9842's two encodings have before the dictionary's hash.
+const DCB: [u8; 4] = [0xFF, 0x44, 0x43, 0x42];
+const DCZ: [u8; 8] = [0x5E, 0x2A, 0x4D, 0x18, 0x20, 0, 0, 0];
+/// For what no publisher has packed, while a visitor waits. 19 is the best whose window every browser accepts.
+const ZSTD_LEVEL: i32 = 19;
+const BROTLI_QUALITY: i32 = 9;
 const CACHE_BYTES: u64 = 16 << 20;
 /// How long a request waits for its turn to pack, before it makes do with brotli.
-const QUEUE_TIMEOUT: Duration = Duration::from_secs(4);
+const QUEUE_TIMEOUT: Duration = Duration::from_secs(2);
 
 const PRIMER: &str = include_str!("../../primer/dist/primer.js");
 
 type Sha256 = [u8; 32];
 
 pub(super) struct Deltas {
-    /// By the names of the file and of its base.
-    packed: Cache<(String, String, Coding), Bytes, BySize>,
+    /// By the file's name, by its base's hash (or name, for a tail), and by whether it may be in brotli.
+    packed: Cache<(String, String, bool), Bytes, BySize>,
     /// Visitors choose the pairs, so packing may take one core and no more.
     turn: Arc<Semaphore>,
     urls: Urls,
@@ -75,63 +73,88 @@ impl Deltas {
         asset: &Asset,
         request: &HeaderMap,
     ) -> Option<Encoded> {
-        let hash = available(request)?;
-        let mut encodings = ENCODINGS.into_iter();
-        let (encoding, coding, magic) = encodings.find(|(it, ..)| accepts(request, it))?;
-        let key = (file.to_owned(), BASE64_STANDARD.encode(hash), coding);
-        let base = base(source, name, extension(file), &hash);
-        let body = self.pack(key, asset, base, [magic, &hash].concat()).await?;
+        let hash = available(request).filter(|_| is_code(extension(file), asset))?;
+        accepts(request, "dcz").then_some(())?;
+        let takes_brotli = accepts(request, "dcb");
+        let pack = async {
+            let base = base(source, name, extension(file), &hash).await?;
+            let known = (&*name_of(&hash, dictionary::EXTENSION), &base.plain[..]);
+            let stored = match takes_brotli {
+                true => source.tail(name, (file, &asset.plain), known).await,
+                false => None,
+            };
+            Some(match stored {
+                Some(tail) => [&DCB[..], &hash, &tail.shared()].concat(),
+                None => {
+                    let plain = asset.plain.clone();
+                    let frame = self.in_turn(move || zstd(&plain, &base.plain, ZSTD_LEVEL));
+                    [&DCZ[..], &hash, &frame.await?].concat()
+                }
+            })
+        };
+        let body = self
+            .kept(
+                (file.to_owned(), BASE64_STANDARD.encode(hash), takes_brotli),
+                pack,
+            )
+            .await?;
+        let encoding = if body.starts_with(&DCB) { "dcb" } else { "dcz" };
         Some((body, Some(encoding)))
     }
 
-    /// A file as a [tail](Coding::Tail) of the site's dictionary with this name.
+    /// A file for a browser [to join](Tail::to_join) to the site's dictionary with this name.
     pub(super) async fn tail(
         &self,
         source: &Source,
+        name: &Name,
         file: &str,
         asset: &Asset,
         dictionary: &str,
     ) -> Option<Bytes> {
-        let owner = dictionary::assets_owner();
-        let base = async {
-            let cached = source.cached_file(&owner, dictionary);
-            match cached {
+        is_code(extension(file), asset).then_some(())?;
+        let pack = async {
+            let owner = dictionary::assets_owner();
+            let base = match source.cached_file(&owner, dictionary) {
+                Some(cached) => cached,
                 None => {
                     source
                         .optional(source.release_file(&owner, dictionary))
-                        .await
+                        .await?
                 }
-                cached => cached,
-            }
+            };
+            let (plain, known) = (asset.plain.clone(), base.plain.clone());
+            let tail = match source
+                .tail(name, (file, &plain), (dictionary, &known))
+                .await
+            {
+                Some(stored) => stored,
+                None => {
+                    self.in_turn(move || Tail::new(&plain, &known, BROTLI_QUALITY))
+                        .await?
+                }
+            };
+            tail.to_join(&base.plain).ok()
         };
-        let key = (file.to_owned(), dictionary.to_owned(), Coding::Tail);
-        self.pack(key, asset, base, Vec::new()).await
+        self.kept((file.to_owned(), dictionary.to_owned(), true), pack)
+            .await
     }
 
-    /// `start`, and then the difference of `asset` from `base`.
-    async fn pack(
+    async fn kept(
         &self,
-        key: (String, String, Coding),
-        asset: &Asset,
-        base: impl Future<Output = Option<Asset>>,
-        start: Vec<u8>,
+        key: (String, String, bool),
+        pack: impl Future<Output = Option<Vec<u8>>>,
     ) -> Option<Bytes> {
-        if let Some(body) = self.packed.get(&key) {
-            return Some(body);
-        }
-        is_code(extension(&key.0), asset).then_some(())?;
-        let (plain, base, coding) = (asset.plain.clone(), base.await?, key.2);
-        let pack = async {
-            let turn = timeout(QUEUE_TIMEOUT, self.turn.clone().acquire_owned());
-            let turn = turn.await.map_err(drop)?;
-            let packed = spawn_blocking(move || {
-                let _turn = turn;
-                coding.pack(&plain, &base.plain)
-            });
-            let packed = packed.await.map_err(drop)?.map_err(drop)?;
-            Ok::<_, ()>([start, packed].concat().into())
-        };
+        let pack = async { pack.await.map(Bytes::from).ok_or(()) };
         self.packed.get_or_insert_async(&key, pack).await.ok()
+    }
+
+    async fn in_turn<T: Send + 'static>(
+        &self,
+        pack: impl FnOnce() -> io::Result<T> + Send + 'static,
+    ) -> Option<T> {
+        let turn = timeout(QUEUE_TIMEOUT, self.turn.clone().acquire_owned());
+        let turn = turn.await.ok()?;
+        spawn_blocking(move || (pack(), turn).0).await.ok()?.ok()
     }
 }
 
@@ -144,11 +167,15 @@ pub(crate) fn primer(url: &str, is_needed: bool, preloads: &str, nonce: &str) ->
     )
 }
 
+/// Files are named by the first half of their hash.
+fn name_of(hash: &Sha256, extension: &str) -> String {
+    let stem = String::from_iter(hash[..16].iter().map(|byte| format!("{byte:02x}")));
+    format!("{stem}.{extension}")
+}
+
 /// The site's dictionary, or the remote's earlier file, that has this hash.
 async fn base(source: &Source, name: &Name, extension: &str, hash: &Sha256) -> Option<Asset> {
-    // Files are named by the first half of this very hash.
-    let stem = u128::from_be_bytes(*hash.first_chunk()?);
-    let key = |owner: Name, extension: &str| (owner, format!("{stem:032x}.{extension}"));
+    let key = |owner: Name, extension: &str| (owner, name_of(hash, extension));
     let shared = key(dictionary::assets_owner(), dictionary::EXTENSION);
     let earlier = key(name.clone(), extension);
     if let Some(shared) = source.cached_file(&shared.0, &shared.1) {

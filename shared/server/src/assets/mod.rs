@@ -126,7 +126,9 @@ impl Assets {
         let Some(deltas) = &self.deltas else {
             return Ok(None);
         };
-        let tail = deltas.tail(&self.source, file, &asset, dictionary).await;
+        let tail = deltas
+            .tail(&self.source, name, file, &asset, dictionary)
+            .await;
         Ok(tail.map(|body| send("tail.bin", (body, None))))
     }
 }

@@ -192,11 +192,10 @@ impl Composer {
         let timing = &mut self.gathered().timing;
         if timing.len() < MAX_TIMING_BYTES {
             let comma = if timing.is_empty() { "" } else { ", " };
-            let _ = write!(
-                timing,
-                "{comma}{};dur={milliseconds:.2}",
-                remote.browser.name
-            );
+            // Formatting a float with a precision is slow.
+            let hundredths = (milliseconds * 100.0).round() as u64;
+            let (name, whole, part) = (&remote.browser.name, hundredths / 100, hundredths % 100);
+            let _ = write!(timing, "{comma}{name};dur={whole}.{part:02}");
             timing.extend(reuse.into_iter().flat_map(|it| [";desc=", it.code()]));
         }
     }

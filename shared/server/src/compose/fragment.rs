@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     renderers::{Failure, Remote},
+    site::Site,
     visitor::Visitor,
 };
 
@@ -100,11 +101,11 @@ pub(crate) async fn render_again(
     pages: Arc<Pages>,
     visitor: Visitor,
     request: PageRequest,
-    remote: &Arc<Remote>,
+    (site, remote): (Arc<Site>, &Arc<Remote>),
     slot: Slot,
     is_foreign: bool,
 ) -> Result<(RenderedAgain, Vec<HeaderValue>), Failure> {
-    let view = pages.live.site().await.view(visitor.id.as_deref());
+    let view = site.view(visitor.id.as_deref());
     let page = visitor.page(&request.headers, &pages.settings);
     let origin = is_foreign.then(|| origin(&pages, &request));
     let composer = Composer::new(

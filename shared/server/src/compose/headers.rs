@@ -90,7 +90,7 @@ pub(super) fn set_headers(composer: &Composer, outline: &Outline<'_>, parts: &mu
     );
     for cookie in unsaved
         .iter()
-        .filter_map(|(key, slice)| visitor::set_cookie(key, slice))
+        .filter_map(|(key, slice)| visitor::set_cookie(key, &composer.visitor.preview, slice))
         .chain(composer.gathered().cookies.drain(..))
     {
         headers.append(header::SET_COOKIE, cookie);

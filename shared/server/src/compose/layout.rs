@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use axum::http::{Uri, request::Parts};
 use leptos::{html::custom, prelude::*};
-use leptos_inlay::{Load, Named, Remote, Role, set_status, set_title};
+use leptos_inlay::{Load, Named, Remote, Role, set_status, set_title, use_language};
 use leptos_inlay_protocol::{Name, render};
 use leptos_inlay_registry::{
     Host,
@@ -144,7 +144,14 @@ fn remote(
         layout::Load::Visible => Load::Visible,
         layout::Load::Interaction => Load::Interaction,
     };
-    let (fallback, loading) = (placed.fallback.clone(), placed.loading.clone());
+    let language = use_language().get_untracked();
+    let text = |texts, otherwise| {
+        layout::translation(texts, &language)
+            .unwrap_or(otherwise)
+            .clone()
+    };
+    let fallback = text(&placed.fallback_in, &placed.fallback);
+    let loading = text(&placed.loading_in, &placed.loading);
     view! { <Remote props role load fallback=move || fallback.clone() loading=move || loading.clone() /> }
 }
 

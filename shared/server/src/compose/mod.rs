@@ -3,6 +3,7 @@
 //! The handler writes a placeholder for each remote. Here they are filled, so slots work under any
 //! leptos_axum handler, and a remote's HTML never passes through the shell's own resources.
 
+mod banner;
 mod composer;
 #[allow(
     unreachable_pub,
@@ -26,7 +27,7 @@ mod visit;
 use std::sync::{Arc, OnceLock};
 
 use axum::{
-    extract::{OriginalUri, Request, State},
+    extract::{OriginalUri, Request},
     http::header,
     middleware::Next,
     response::Response,
@@ -50,7 +51,7 @@ use crate::{
     assets::Assets,
     renderers::Renderers,
     settings::Settings,
-    site::Live,
+    site::{Live, Site},
     visitor::{self, Visitor},
 };
 
@@ -72,9 +73,10 @@ pub(crate) struct Pages {
 #[derive(Clone)]
 pub(crate) struct NeedsSignIn;
 
-/// The middleware.
+/// Runs the shell's own handler, and fills the slots of its page from `site`.
 pub(crate) async fn compose(
-    State(pages): State<Arc<Pages>>,
+    pages: Arc<Pages>,
+    site: Arc<Site>,
     mut visitor: Visitor,
     mut request: Request,
     next: Next,
@@ -84,7 +86,7 @@ pub(crate) async fn compose(
         Some(accept) if accept == PAGE_TYPE => Medium::Navigation,
         _ => Medium::Page,
     };
-    let site = pages.live.site().await;
+    visitor.preview = site.mark().to_owned();
     let new_id = site.has_canary().then(|| visitor.identify()).flatten();
     let is_personal = site.has_canary() || visitor::has_slices(headers);
     let page = visitor.page(headers, &pages.settings);

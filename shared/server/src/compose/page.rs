@@ -19,6 +19,7 @@ use serde::Serialize;
 
 use super::{
     NeedsSignIn, PAGE_TYPE,
+    banner::banner,
     composer::{Composer, Medium, Place},
     headers::{head, set_headers},
     visit::{Links, Navigation},
@@ -110,9 +111,11 @@ pub(super) async fn finish(
     let sheet = format!("<link rel=stylesheet href='{sheet}'>");
     let mut first = [start, &theme, &preloads, &sheet, &loader, &tags, &inspector].concat();
     composer.gathered().finish_document(&mut first, rest);
+    let previewed = composer.view.site.preview.as_ref();
+    let banner = previewed.map(|it| banner(it, &composer.pages.live.urls.own, nonce));
     Response::from_parts(
         parts,
-        Body::from_stream(stream::iter([Ok(first)]).chain(remainder(composer, chunks))),
+        Body::from_stream(stream::iter([Ok(first)]).chain(remainder(composer, chunks, banner))),
     )
 }
 
@@ -166,9 +169,14 @@ fn describe(
             .replace(nonce, "");
         let assets = &composer.pages.assets;
         fingerprint(
-            [own_tags.as_str(), &assets.sheet, &assets.loader]
-                .concat()
-                .as_bytes(),
+            [
+                own_tags.as_str(),
+                &assets.sheet,
+                &assets.loader,
+                composer.view.site.mark(),
+            ]
+            .concat()
+            .as_bytes(),
         )
     });
     let (access, visitor) = (&revision.access, &composer.visitor);
@@ -186,10 +194,11 @@ fn describe(
     (page, tags, preloads)
 }
 
-/// The rest of the shell's own stream, and then each deferred slot as it is ready.
+/// The rest of the shell's own stream, a preview's banner, and then each deferred slot as it is ready.
 fn remainder(
     composer: Arc<Composer>,
     chunks: BodyDataStream,
+    banner: Option<String>,
 ) -> impl Stream<Item = Result<String, axum::Error>> {
     let own = chunks.and_then({
         let composer = composer.clone();
@@ -213,10 +222,11 @@ fn remainder(
     // A deferred slot may hold another, whose content must not overtake the place that it goes to.
     let rounds = stream::repeat_with(move || std::mem::take(&mut composer.gathered().deferred))
         .take_while(|round| std::future::ready(!round.is_empty()));
-    own.chain(rounds.flat_map(|mut round| {
-        stream::poll_fn(move |context| round.poll_join_next(context))
-            .map(|slot| Ok(slot.unwrap_or_default()))
-    }))
+    own.chain(stream::iter(banner.map(Ok)))
+        .chain(rounds.flat_map(|mut round| {
+            stream::poll_fn(move |context| round.poll_join_next(context))
+                .map(|slot| Ok(slot.unwrap_or_default()))
+        }))
 }
 
 #[derive(Serialize)]

@@ -20,6 +20,10 @@ pub(crate) struct Health {
     pub(crate) calls: Stats,
     /// Those of its renders that came from the cache.
     pub(crate) hits: Counter,
+    /// How often a browser was given it to mount, in a page or in a look-up.
+    pub(crate) mounts: Counter,
+    /// How often one reported that it failed.
+    pub(crate) mount_failures: Counter,
     breaker: Mutex<Breaker>,
     /// Half of `limits.requests`, so that those who wait for this release leave room for the rest.
     permits: Semaphore,
@@ -31,6 +35,8 @@ impl Health {
             renders: Stats::new(),
             calls: Stats::new(),
             hits: Counter::default(),
+            mounts: Counter::default(),
+            mount_failures: Counter::default(),
             breaker: Breaker::new(limits).into(),
             permits: Semaphore::new(limits.requests.div_ceil(2) as usize),
         }
@@ -90,7 +96,7 @@ impl Stats {
     fn new() -> Self {
         Self {
             total: Counter::default(),
-            seconds: Histogram::new(exponential_buckets(0.000_125, 4.0, 9)),
+            seconds: Histogram::new(exponential_buckets(0.000_125, 2.0, 17)),
             failures: Default::default(),
         }
     }

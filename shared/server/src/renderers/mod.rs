@@ -72,6 +72,7 @@ impl Renderers {
         visitor: &Visitor,
         origin: &str,
     ) -> Result<Option<(Reply, Reuse)>, Failure> {
+        remote.health.mounts.inc();
         if remote.renderer.is_none() {
             let checked = serde_json::from_str::<serde::de::IgnoredAny>(&request.props);
             checked.map_err(|error| Failure::WrongProps(format!("not valid JSON: {error}")))?;

@@ -40,7 +40,7 @@ const BACK: &str = "inlay-back";
 pub(super) async fn call(
     State(calls): State<Arc<Calls>>,
     Path((name, id, path)): Path<(String, String, String)>,
-    visitor: Visitor,
+    mut visitor: Visitor,
     request: Request,
 ) -> Response {
     let (mut parts, body) = request.into_parts();
@@ -51,7 +51,11 @@ pub(super) async fn call(
         Ok(body) => body,
         Err(rejection) => return as_server_error(rejection),
     };
-    let view = calls.live.site().await.view(visitor.id.as_deref());
+    let (id, mark) = super::previews::split_mark(&id);
+    let view = match calls.live.site_of(mark, &mut visitor).await {
+        Ok(site) => site.view(visitor.id.as_deref()),
+        Err(unavailable) => return as_server_error(unavailable.into()),
+    };
     let incoming = IncomingCall {
         calls: &calls,
         view,
@@ -61,7 +65,7 @@ pub(super) async fn call(
         path,
         body,
     };
-    match incoming.answer(&id).await {
+    match incoming.answer(id).await {
         Ok(response) => response,
         Err(rejection) => incoming
             .for_a_form(&rejection)
@@ -140,7 +144,10 @@ impl IncomingCall<'_> {
         let writable =
             slices().filter(|it| it.persist == Some(Persist::Cookie) && it.admits(Some(&name)));
         for key in writable.map(|it| it.key(Some(&name))) {
-            if let Some(cookie) = store.get(&key).and_then(|slice| set_cookie(&key, slice)) {
+            if let Some(cookie) = store
+                .get(&key)
+                .and_then(|slice| set_cookie(&key, &self.visitor.preview, slice))
+            {
                 response.headers_mut().append(header::SET_COOKIE, cookie);
             }
         }

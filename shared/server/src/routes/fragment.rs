@@ -58,18 +58,26 @@ pub(super) async fn render_again(
     State(pages): State<Arc<Pages>>,
     Path((name, id)): Path<(String, String)>,
     Query(params): Query<Params>,
-    visitor: Visitor,
+    mut visitor: Visitor,
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response, Rejection> {
     let name: Name = name.parse().map_err(Rejection::not_found)?;
-    let site = pages.live.site().await;
+    let (id, mark) = super::previews::split_mark(&id);
+    let site = pages.live.site_of(mark, &mut visitor).await?;
     let access = &site.revision().access;
     access.to_remote(&name, visitor.user.as_ref())?;
-    let remote = pages.live.release(&site, &name, &id).await?;
+    let remote = pages.live.release(&site, &name, id).await?;
     let (slot, request) = params.read(&name, headers, body).await?;
     let is_foreign = params.foreign.is_some();
-    let again = compose::render_again(pages.clone(), visitor, request, &remote, slot, is_foreign);
+    let again = compose::render_again(
+        pages.clone(),
+        visitor,
+        request,
+        (site, &remote),
+        slot,
+        is_foreign,
+    );
     respond(&pages, again.await)
 }
 

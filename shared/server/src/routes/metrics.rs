@@ -62,6 +62,20 @@ impl Releases {
         })
     }
 
+    fn counter(
+        &self,
+        out: &mut DescriptorEncoder,
+        name: &str,
+        help: &str,
+        counter: fn(&Health) -> &Counter,
+    ) -> fmt::Result {
+        self.each(
+            out,
+            (name, help, MetricType::Counter),
+            |health, labels, metric| counter(health).encode(metric.encode_family(&labels)?),
+        )
+    }
+
     fn stats(
         &self,
         out: &mut DescriptorEncoder,
@@ -103,13 +117,13 @@ impl Collector for Releases {
     fn encode(&self, mut out: DescriptorEncoder) -> fmt::Result {
         self.stats(&mut out, "render", |health| &health.renders)?;
         self.stats(&mut out, "call", |health| &health.calls)?;
-        let hits = (
-            "inlay_render_cache_hits",
-            "How many renders were answered from the cache.",
-            MetricType::Counter,
-        );
-        self.each(&mut out, hits, |health, labels, metric| {
-            health.hits.encode(metric.encode_family(&labels)?)
+        let hits = "How many renders were answered from the cache.";
+        self.counter(&mut out, "inlay_render_cache_hits", hits, |it| &it.hits)?;
+        let mounts = "How often a browser was given it to mount.";
+        self.counter(&mut out, "inlay_mounts", mounts, |it| &it.mounts)?;
+        let failures = "How often a browser reported that it failed.";
+        self.counter(&mut out, "inlay_mount_failures", failures, |it| {
+            &it.mount_failures
         })?;
         let open = (
             "inlay_breaker_open",

@@ -7,6 +7,7 @@ mod fragment;
 mod guard;
 mod metrics;
 mod operators;
+mod previews;
 mod rejection;
 mod remotes;
 mod words;
@@ -16,7 +17,7 @@ use std::sync::Arc;
 use axum::{
     Router,
     http::HeaderName,
-    middleware::{from_fn, from_fn_with_state, map_response_with_state},
+    middleware::{from_fn_with_state, map_response_with_state},
     routing::{any, get, post},
 };
 use leptos_inlay_auth::Auth;
@@ -33,10 +34,7 @@ use self::{
     operators::Status,
     rejection::{RECOVER, Rejection, read_body},
 };
-use crate::{
-    compose::{self, Pages},
-    settings::PREFIX,
-};
+use crate::{compose::Pages, settings::PREFIX};
 
 /// The states of the handlers. Each handler gets only its own.
 pub(crate) struct Routes {
@@ -79,14 +77,13 @@ impl Routes {
             .layer(from_fn_with_state(guard(), guard::check_access))
             .route("/_inlay/sign-in", get(guard::sign_in).with_state(guard()))
             .merge(guard::session_routes(&self.guard))
-            .layer(from_fn_with_state(self.pages.clone(), compose::compose));
+            .layer(from_fn_with_state(self.pages.clone(), previews::compose));
         if self.guard.auth.is_some() {
             site = site.layer(map_response_with_state(guard(), guard::offer_sign_in));
         }
         site = site
             .nest(PREFIX, self.for_visitors())
-            .layer(from_fn(guard::keep_private))
-            .layer(from_fn_with_state(guard(), guard::check_origin));
+            .layer(from_fn_with_state(guard(), guard::protect_visitor));
         if let Some(auth) = &self.guard.auth {
             site = auth.wrap(site);
         }
@@ -123,6 +120,9 @@ impl Routes {
             .route("/ready", get(operators::ready))
             .route("/metrics", get(operators::metrics))
             .with_state(self.status.clone())
+            // Here, no trace or log has its path.
+            .route("/preview/{link}", get(previews::enter))
+            .with_state(self.pages.clone())
     }
 
     fn for_visitors(&self) -> Router {
@@ -149,6 +149,7 @@ impl Routes {
                 &format!("/calls/{{name}}/{{id}}{RENDER_AGAIN}"),
                 post(fragment::render_again).layer(listed_origins.clone()),
             )
+            .route("/preview", post(previews::exit))
             .with_state(self.pages.clone())
             .route("/remotes/{name}", get(remotes::look_up).layer(any_origin))
             .with_state(self.pages.live.clone())

@@ -124,15 +124,25 @@ pub(super) async fn report(
         let cause = format!("a report may not pass the limit of {MAX_REPORT_BYTES} bytes");
         Rejection::new(StatusCode::PAYLOAD_TOO_LARGE, cause)
     })?;
+    let text = String::from_utf8_lossy(&text);
     status.counters.reports.inc();
+    // Only a release that is served has a counter, so a false report adds no series.
+    if let Some((name, version)) = failed_release(&text)
+        && let Some(remote) = status.live.published().version(name, version)
+    {
+        remote.health.mount_failures.inc();
+    }
     if !status.reports.has_room() {
         let cause = format!("the shell logs up to {REPORTS_A_MINUTE} reports a minute");
         return Err(Rejection::new(StatusCode::TOO_MANY_REQUESTS, cause));
     }
     // As a field, its line breaks are escaped, so that a visitor cannot forge a line of the log.
-    tracing::warn!(
-        cause = &*String::from_utf8_lossy(&text),
-        "a browser reports a failure"
-    );
+    tracing::warn!(cause = &*text, "a browser reports a failure");
     Ok(StatusCode::NO_CONTENT)
+}
+
+/// A slot's report starts as in "`cart` 1.2.0 failed while loading".
+fn failed_release(report: &str) -> Option<(&str, &str)> {
+    let (label, _) = report.strip_prefix('`')?.split_once(" failed while ")?;
+    label.split_once("` ")
 }

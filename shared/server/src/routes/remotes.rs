@@ -49,6 +49,7 @@ pub(super) async fn list(State(live): State<Arc<Live>>) -> impl IntoResponse {
 pub(super) struct Params {
     revision: String,
     canaries: String,
+    preview: String,
     version: String,
 }
 
@@ -57,10 +58,10 @@ pub(super) async fn look_up(
     State(live): State<Arc<Live>>,
     Path(name): Path<String>,
     Query(params): Query<Params>,
-    visitor: Visitor,
+    mut visitor: Visitor,
 ) -> Result<impl IntoResponse, Rejection> {
     let name: Name = name.parse().map_err(Rejection::not_found)?;
-    let site = live.site().await;
+    let site = live.site_of(&params.preview, &mut visitor).await?;
     site.revision()
         .access
         .to_remote(&name, visitor.user.as_ref())?;
@@ -89,6 +90,11 @@ pub(super) async fn look_up(
             .browser
             .clone(),
     });
+    let sent = shared
+        .releases
+        .iter()
+        .filter_map(|it| view.site.version(&name, &it.version));
+    sent.for_each(|remote| _ = remote.health.mounts.inc());
     Ok(([(header::CACHE_CONTROL, "private, no-cache")], Json(shared)))
 }
 
@@ -99,13 +105,21 @@ async fn of_revision(
     name: &Name,
     major: Option<&str>,
 ) -> Result<BrowserRelease, Rejection> {
-    let revision = match number {
+    let mut revision = match number {
         0 => Default::default(),
         _ => live.earlier.revision(live, number).await?,
     };
+    let previewed = view.site.preview.as_ref();
+    if let Some(it) = previewed {
+        revision = Arc::new(revision.previewing(&it.preview));
+    }
     let id = &pick(&revision, &view.canaries, name, major)
         .map_err(Rejection::not_found)?
         .id;
     let manifest = live.earlier.manifest(live, name, id).await?;
-    Ok(live.browser_release(&manifest, id, &revision).await?)
+    let mut release = live.browser_release(&manifest, id, &revision).await?;
+    if let Some(it) = previewed {
+        it.mark_calls(&mut release);
+    }
+    Ok(release)
 }

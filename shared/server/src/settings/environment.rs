@@ -4,7 +4,7 @@ use leptos_inlay_protocol::text::nearest;
 use toml::{Table, Value};
 
 /// The keys at the top of the file. Other `INLAY_*` variables are not the shell's.
-pub(super) const KEYS: [&str; 23] = [
+pub(super) const KEYS: [&str; 24] = [
     "assets_origin",
     "base_path",
     "cache",
@@ -24,6 +24,7 @@ pub(super) const KEYS: [&str; 23] = [
     "render_cache_mb",
     "secret",
     "sign_in",
+    "site_name",
     "stop_delay_ms",
     "stylesheet",
     "theme",

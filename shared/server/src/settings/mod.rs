@@ -27,6 +27,8 @@ pub struct Settings {
     pub cache: Option<PathBuf>,
     /// What the gate calls this shell. The default is the name of its executable.
     pub name: Option<String>,
+    /// What the pages that Inlay writes, such as that for sign-in, call the site.
+    pub site_name: Option<String>,
     /// The path that the whole site is under, such as `/shop`.
     pub base_path: String,
     /// The site's origin as visitors see it, such as `https://shop.example`.

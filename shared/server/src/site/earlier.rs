@@ -75,7 +75,13 @@ impl Live {
             _ if self.earlier.is_withdrawn(id) => Err(Unavailable::Gone),
             Some(remote) => Ok(remote.clone()),
             None if !File::is_name(&format!("{id}.json")) => Err(Unavailable::Unknown),
-            None => self.earlier.remote(self, name, id).await,
+            None => {
+                let mut remote = self.earlier.remote(self, name, id).await?;
+                if let Some(previewed) = &site.preview {
+                    previewed.mark_calls(Arc::make_mut(&mut Arc::make_mut(&mut remote).browser));
+                }
+                Ok(remote)
+            }
         }
     }
 }

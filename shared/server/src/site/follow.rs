@@ -238,7 +238,7 @@ impl Follower {
 
 impl Site {
     /// Works out what depends on the revision as a whole.
-    async fn finish(&mut self, live: &Live) {
+    pub(super) async fn finish(&mut self, live: &Live) {
         let Lineup {
             revision,
             manifests,
@@ -246,7 +246,12 @@ impl Site {
         self.choices = self.lineup.choices(&live.expects.consumes);
         for (id, remote) in &mut self.remotes {
             match live.browser_release(&manifests[id], id, revision).await {
-                Ok(browser) => Arc::make_mut(remote).browser = Arc::new(browser),
+                Ok(mut browser) => {
+                    if let Some(previewed) = &self.preview {
+                        previewed.mark_calls(&mut browser);
+                    }
+                    Arc::make_mut(remote).browser = Arc::new(browser);
+                }
                 Err(error) => tracing::error!(
                     remote = &*remote.browser.name,
                     "it keeps the shared libraries of an earlier revision: {error}"

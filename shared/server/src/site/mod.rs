@@ -4,6 +4,7 @@ mod earlier;
 mod follow;
 mod load;
 mod modules;
+mod previews;
 mod registration;
 mod source;
 mod trials;
@@ -20,9 +21,13 @@ use leptos_inlay_protocol::Name;
 use leptos_inlay_registry::{Asset, Lease, Revision, Shell as Expectations};
 use tokio::sync::watch;
 
-use self::{earlier::Earlier, registration::Registration, trials::Trials, watched::Workbenches};
+use self::{
+    earlier::Earlier, previews::Previews, registration::Registration, trials::Trials,
+    watched::Workbenches,
+};
 pub(crate) use self::{
     earlier::Unavailable,
+    previews::Previewed,
     source::{BySize, Source, required},
     view::{Site, View, pick},
 };
@@ -48,6 +53,7 @@ pub(crate) struct Live {
     /// Whether to try now the releases that did not load.
     retry: AtomicBool,
     trials: Trials,
+    previews: Previews,
     pub(crate) earlier: Earlier,
     pub(crate) workbenches: Workbenches,
     linker: modules::Linker,
@@ -64,8 +70,10 @@ impl Live {
         renderers: Arc<Renderers>,
         own_files: impl IntoIterator<Item = (String, Asset)>,
     ) -> Result<Arc<Self>, Error> {
-        let (consumes, slices) = leptos_inlay::__private::linked().map_err(Cause::Invalid)?;
-        let expects = Expectations::new(consumes, slices);
+        let linked = leptos_inlay::__private::linked().map_err(Cause::Invalid)?;
+        let mut expects = Expectations::new(linked.contracts, linked.slices);
+        expects.messages = linked.messages;
+        expects.home = settings.public_url.clone().unwrap_or_default() + &settings.base_path;
         let (name, files) = (shell_name(&settings)?, own_files.into_iter().collect());
         let lease = Lease::new(name.clone(), fastrand::u128(..), expects.clone(), files);
         let live = Arc::new(Self {
@@ -78,6 +86,7 @@ impl Live {
             wanted: watch::Sender::default(),
             retry: false.into(),
             trials: Trials::default(),
+            previews: Previews::default(),
             linker: modules::Linker::default(),
             earlier: Earlier::new(&settings.limits),
             workbenches: Workbenches::new(&settings)?,

@@ -8,7 +8,7 @@ use std::{
 
 use bytes::Bytes;
 use leptos_inlay_protocol::{Name, fingerprint};
-use leptos_inlay_registry::{Asset, Error as RegistryError, Registry};
+use leptos_inlay_registry::{Asset, Error as RegistryError, Registry, delta::Tail};
 use quick_cache::{Weighter, sync::Cache};
 use tokio::time::timeout;
 
@@ -66,6 +66,17 @@ impl Source {
     /// The same, if it is in memory.
     pub(crate) fn cached_file(&self, name: &Name, file: &str) -> Option<Asset> {
         self.release_files.get(&(name.clone(), file.to_owned()))
+    }
+
+    /// What a publisher has packed of a file. Each of the two comes with its name.
+    pub(crate) async fn tail(
+        &self,
+        name: &Name,
+        file: (&str, &[u8]),
+        dictionary: (&str, &[u8]),
+    ) -> Option<Tail> {
+        self.optional(self.registry.tail(name, file, dictionary))
+            .await?
     }
 
     /// A file of any build of the shell, since a page from one replica asks another for its files.

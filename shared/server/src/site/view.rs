@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use leptos_inlay_protocol::{Name, markup::Pin};
 use leptos_inlay_registry::{Choices, Host, Lineup, Published, Revision};
 
-use super::watched::Watched;
+use super::{Previewed, watched::Watched};
 use crate::renderers::{Failure, Remote};
 
 /// One revision, ready to serve. A request keeps the one that it began with.
@@ -17,11 +17,17 @@ pub(crate) struct Site {
     /// By release id.
     pub(super) remotes: BTreeMap<String, Arc<Remote>>,
     pub(crate) watched: Watched,
+    pub(crate) preview: Option<Previewed>,
 }
 
 impl Site {
     pub(crate) fn revision(&self) -> &Revision {
         &self.lineup.revision
+    }
+
+    /// That of its preview. The live site's is empty.
+    pub(crate) fn mark(&self) -> &str {
+        self.preview.as_ref().map_or("", |it| &it.mark)
     }
 
     /// Every release that someone may get, by name and then the newest first.
@@ -48,11 +54,18 @@ impl Site {
         self.watched.up.get(name).or(published)
     }
 
+    /// The release of `name` with this version, if it is being served.
+    pub(crate) fn version(&self, name: &str, version: &str) -> Option<&Arc<Remote>> {
+        let releases = self.revision().remotes.get(name)?.releases();
+        let mut remotes = releases.filter_map(|it| self.remotes.get(&it.id));
+        remotes.find(|it| it.browser.version == version)
+    }
+
     pub(crate) fn has_canary(&self) -> bool {
         self.revision()
             .remotes
             .values()
-            .any(|it| it.canary.is_some())
+            .any(|it| it.canary.as_ref().is_some_and(|it| it.percent > 0))
     }
 
     /// The site as the visitor with this cookie gets it. Without one, that is with no canary.
@@ -107,6 +120,7 @@ impl View {
         Pin {
             revision: self.site.revision().number,
             canaries: self.canaries.clone(),
+            preview: self.site.preview.as_ref().map(|it| it.mark.clone()),
             older: self.site.choices.for_browser(&self.canaries),
         }
     }

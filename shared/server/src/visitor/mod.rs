@@ -26,6 +26,8 @@ const MAX_COOKIE_BYTES: usize = 4096;
 
 /// Keeps a visitor in or out of canaries. It is set only while there is one.
 const VISITOR_COOKIE: &str = "inlay-visitor";
+/// Has the link of the preview that a visitor has opened.
+pub(crate) const PREVIEW_COOKIE: &str = "inlay-preview";
 const SESSION_COOKIE: &str = "inlay-session";
 
 #[derive(Clone)]
@@ -34,6 +36,10 @@ pub(crate) struct Visitor {
     pub(crate) id: Option<String>,
     pub(crate) user: Option<User>,
     pub(crate) trace: Trace,
+    /// The value of [`PREVIEW_COOKIE`].
+    pub(crate) preview_link: Option<String>,
+    /// The mark of the preview that this request is in, which ends the names of its slices' cookies.
+    pub(crate) preview: String,
     has_session: bool,
 }
 
@@ -50,6 +56,8 @@ impl<S: Sync> FromRequestParts<S> for Visitor {
                 .get()
                 .cloned()
                 .unwrap_or_else(|| Trace::of(&parts.headers)),
+            preview_link: find(PREVIEW_COOKIE).map(|cookie| cookie.value().to_owned()),
+            preview: String::new(),
             has_session: find(SESSION_COOKIE).is_some(),
         })
     }
@@ -62,6 +70,8 @@ impl Visitor {
             id: None,
             user: None,
             trace: Trace::of(&HeaderMap::new()),
+            preview_link: None,
+            preview: String::new(),
             has_session: false,
         }
     }
@@ -98,11 +108,11 @@ impl Visitor {
             user: self.user.clone(),
             ..Context::default()
         };
-        Page::new(store, saved_slices(request), context)
+        Page::new(store, saved_slices(request, &self.preview), context)
     }
 
     pub(crate) fn language(&self, request: &HeaderMap, settings: &Settings) -> String {
-        let saved = saved_slices(request)
+        let saved = saved_slices(request, &self.preview)
             .remove(Prefs::NAME)
             .and_then(|mut it| it.value.remove("language"));
         let saved = saved.and_then(|json| serde_json::from_str(json.get()).ok());
@@ -122,13 +132,32 @@ fn cookies(request: &HeaderMap) -> impl Iterator<Item = Cookie<'_>> {
     lines.flat_map(Cookie::split_parse_encoded).flatten()
 }
 
+/// The headers that remove the slices which previews have saved in cookies, but for that with this mark.
+pub(crate) fn drop_preview_slices(request: &HeaderMap, but: Option<&str>) -> Vec<HeaderValue> {
+    let is_other = |name: &str| {
+        let mark = name
+            .strip_prefix(COOKIE_PREFIX)
+            .and_then(|it| it.find('~').map(|at| &it[at..]));
+        mark.is_some() && mark != but
+    };
+    let others = cookies(request).filter(|it| is_other(it.name()));
+    let removals = others.map(|it| {
+        Cookie::build(it.name().to_owned())
+            .path("/")
+            .removal()
+            .build()
+    });
+    Vec::from_iter(removals.filter_map(|it| it.encoded().to_string().try_into().ok()))
+}
+
 /// Whether the request has slices in its cookies, so that its page is this visitor's alone.
 pub(crate) fn has_slices(request: &HeaderMap) -> bool {
     cookies(request).any(|cookie| cookie.name().starts_with(COOKIE_PREFIX))
 }
 
 /// The slices in the request's cookies. The loader reports those that cannot be read.
-fn saved_slices(request: &HeaderMap) -> Snapshot {
+/// A preview has those of the live site, until it saves its own.
+fn saved_slices(request: &HeaderMap, preview: &str) -> Snapshot {
     let mut slices: Snapshot = cookies(request)
         .filter_map(|cookie| {
             Some((
@@ -137,6 +166,10 @@ fn saved_slices(request: &HeaderMap) -> Snapshot {
             ))
         })
         .collect();
+    let marked = Vec::from_iter(slices.extract_if(.., |key, _| key.contains('~')));
+    for (key, slice) in marked.into_iter().filter(|_| !preview.is_empty()) {
+        slices.extend(key.strip_suffix(preview).map(|key| (key.to_owned(), slice)));
+    }
     slices.remove(CurrentUser::NAME);
     if let Some(prefs) = slices.get_mut(Prefs::NAME) {
         prefs.value.retain(|field, json| {
@@ -151,9 +184,9 @@ fn saved_slices(request: &HeaderMap) -> Snapshot {
 }
 
 /// The header that saves a slice, in the form that the loader reads and writes.
-pub(crate) fn set_cookie(key: &str, slice: &SliceValue) -> Option<HeaderValue> {
+pub(crate) fn set_cookie(key: &str, preview: &str, slice: &SliceValue) -> Option<HeaderValue> {
     let cookie = Cookie::build((
-        format!("{COOKIE_PREFIX}{key}"),
+        format!("{COOKIE_PREFIX}{key}{preview}"),
         serde_json::to_string(slice).ok()?,
     ));
     let cookie = cookie
@@ -249,13 +282,16 @@ mod tests {
     #[test]
     fn a_saved_slice_comes_back_and_a_bad_one_is_passed_over() {
         let json = r#"{"version":2,"value":{"id":18446744073709551615,"note":"a; b=\"é\" 100%"}}"#;
-        let cookie = set_cookie("basket", &serde_json::from_str(json).unwrap()).unwrap();
+        let cookie = set_cookie("basket", "", &serde_json::from_str(json).unwrap()).unwrap();
         let pair = cookie.to_str().unwrap().split(';').next().unwrap();
         let prefs = r#"inlay.prefs={"version":1,"value":{"language":"<b>","theme":"dark"}}"#;
-        let slices = saved_slices(&headers(
-            header::COOKIE,
-            &format!("é=1; inlay.bad=%ZZ; {pair}; {prefs}"),
-        ));
+        let slices = saved_slices(
+            &headers(
+                header::COOKIE,
+                &format!("é=1; inlay.bad=%ZZ; {pair}; {prefs}"),
+            ),
+            "",
+        );
         assert_eq!(Vec::from_iter(slices.keys()), ["basket", "prefs"]);
         assert_eq!(serde_json::to_string(&slices["basket"]).unwrap(), json);
         assert_eq!(Vec::from_iter(slices["prefs"].value.keys()), ["theme"]);
@@ -267,10 +303,10 @@ mod tests {
         #[test]
         fn any_text_comes_back_from_a_cookie(text in "(?s)([;,=%\" \\\\]|%3B|.){0,20}") {
             let value = [("note".to_owned(), to_raw_value(&text).unwrap())].into();
-            let line = set_cookie("basket", &SliceValue { version: 1, value }).unwrap();
+            let line = set_cookie("basket", "", &SliceValue { version: 1, value }).unwrap();
             let (pair, attributes) = line.to_str().unwrap().split_once("; ").unwrap();
             prop_assert_eq!(attributes, "SameSite=Lax; Path=/; Max-Age=31536000");
-            let saved = saved_slices(&headers(header::COOKIE, pair));
+            let saved = saved_slices(&headers(header::COOKIE, pair), "");
             prop_assert_eq!(serde_json::from_str::<String>(saved["basket"].value["note"].get()).unwrap(), text);
         }
 

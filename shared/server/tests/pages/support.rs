@@ -87,7 +87,10 @@ impl Shell {
     }
 
     /// A shell that starts after a revision has been made for each of these lists.
-    pub(crate) async fn publishing(revisions: &[Vec<Release>], change: impl FnOnce(&mut Settings)) -> Self {
+    pub(crate) async fn publishing(
+        revisions: &[Vec<Release>],
+        change: impl FnOnce(&mut Settings),
+    ) -> Self {
         start_logging();
         let folder = tempfile::tempdir().unwrap();
         let registry = Registry::open(folder.path()).unwrap();

@@ -50,7 +50,7 @@ pub(crate) fn by_name(workspace: &Workspace, name: &str) -> Option<Result<()>> {
         "nginx" => apt::ensure(name, "nginx-light"),
         "caddy" | "redis-server" => apt::ensure(name, name),
         "moto" => moto::ensure(workspace),
-        "traefik" => conda::ensure(workspace, name),
+        "traefik" | "prometheus" => conda::ensure(workspace, name),
         _ => return None,
     })
 }
@@ -60,9 +60,16 @@ pub(crate) fn for_watching(workspace: &Workspace) -> Result<()> {
     cargo_leptos::ensure(workspace)
 }
 
+/// What builds the manual, and checks its links.
+pub(crate) fn for_the_book(workspace: &Workspace) -> Result<()> {
+    conda::ensure(workspace, "mdbook")?;
+    conda::ensure(workspace, "lychee")
+}
+
 /// What only `--full` needs.
 pub(crate) fn for_full_tests(workspace: &Workspace) -> Result<()> {
     conda::ensure(workspace, "traefik")?;
+    conda::ensure(workspace, "prometheus")?;
     conda::ensure(workspace, "actionlint")?;
     for_watching(workspace)
 }

@@ -248,6 +248,7 @@ export class Slot extends HTMLElement {
   #fail(phase: string, cause: string, isFromShell?: boolean): void {
     this.#life?.abort();
     this.#clicks.stop();
+    // The shell reads the start of this, to count the failure for its release.
     this.error = `${labelOf(this)} failed while ${phase}: ${cause}`;
     report(this.error, isFromShell);
     if (this.#fallback) this.replaceChildren(this.#fallback);

@@ -1,5 +1,5 @@
 import { equal, isObject, type Json, type JsonObject, member, parse, stringify } from "../json.ts";
-import type { Declaration, Versioned } from "../page.ts";
+import { type Declaration, preview, type Versioned } from "../page.ts";
 import { rejectionOf, report } from "../report.ts";
 import { isLooping } from "./loop.ts";
 import { Saved } from "./saved.ts";
@@ -14,7 +14,9 @@ const EMPTY: Versioned = { version: 0, value: {} };
 const VALUE_LIMIT = 1 << 20;
 
 const slices = new Map<string, Slice>();
-const tellTabs = joinTabs<[string, string]>("inlay", ([key, text]) => slices.get(key)?.adopt(text));
+const tellTabs = joinTabs<[string, string]>(`inlay${preview}`, ([key, text]) =>
+  slices.get(key)?.adopt(text),
+);
 
 export function slice(key: string): Slice {
   const found = slices.get(key) ?? new Slice(key);

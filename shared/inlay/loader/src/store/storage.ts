@@ -1,14 +1,17 @@
 /** The places where a slice outlives the page. Each function throws if the browser forbids it. */
 
-import type { Place } from "../page.ts";
+import { type Place, preview } from "../page.ts";
 
 const YEAR_IN_SECONDS = 31_536_000;
 const COOKIE_LIMIT = 4096;
 
 const area = (place: Place): Storage => (place === "session" ? sessionStorage : localStorage);
 
-export function read(place: Place, key: string): string | null {
-  const name = `inlay.${key}`;
+/** A preview starts from what the live site has saved. */
+export const read = (place: Place, key: string): string | null =>
+  stored(place, `inlay.${key}${preview}`) ?? stored(place, `inlay.${key}`);
+
+function stored(place: Place, name: string): string | null {
   if (place !== "cookie") return area(place).getItem(name);
   const found = document.cookie.split("; ").find((pair) => pair.startsWith(`${name}=`));
   if (found === undefined) return null;
@@ -23,10 +26,10 @@ export function read(place: Place, key: string): string | null {
 
 export function write(place: Place, key: string, text: string): void {
   if (place !== "cookie") {
-    area(place).setItem(`inlay.${key}`, text);
+    area(place).setItem(`inlay.${key}${preview}`, text);
     return;
   }
-  const pair = `inlay.${key}=${encodeURIComponent(text)}`;
+  const pair = `inlay.${key}${preview}=${encodeURIComponent(text)}`;
   if (pair.length > COOKIE_LIMIT) throw `it is over a cookie's limit of ${COOKIE_LIMIT} bytes`;
   const secure = location.protocol === "https:" ? ";Secure" : "";
   // biome-ignore lint/suspicious/noDocumentCookie: the next request must carry it, so it cannot be asynchronous

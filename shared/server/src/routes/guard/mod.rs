@@ -23,7 +23,7 @@ pub(crate) use self::entrance::unavailable;
 pub(super) use self::{
     entrance::{RULES_UNKNOWN, admit},
     forward::{access, forward_auth},
-    origin::{check_origin, is_listed},
+    origin::is_listed,
     pages::{session_routes, sign_in},
 };
 use crate::{
@@ -65,8 +65,16 @@ impl Guard {
     }
 }
 
-/// Keeps a response that depends on the user out of shared caches, whatever its handler says.
-pub(super) async fn keep_private(request: Request, next: Next) -> Response {
+/// Refuses what another site asks in the visitor's name, and keeps a response that depends on the
+/// user out of shared caches, whatever its handler says.
+pub(super) async fn protect_visitor(
+    State(guard): State<Arc<Guard>>,
+    mut request: Request,
+    next: Next,
+) -> Response {
+    if let Some(refusal) = origin::check_origin(&guard.settings, &mut request) {
+        return refusal;
+    }
     let is_signed_in = request.extensions().get::<User>().is_some();
     let is_own = request.uri().path().starts_with(PREFIX);
     let mut response = next.run(request).await;

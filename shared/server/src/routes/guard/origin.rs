@@ -1,27 +1,19 @@
 //! CSRF protection: keeps other sites from acting with a visitor's cookies.
 
-use std::sync::Arc;
-
 use axum::{
-    extract::{Request, State},
+    extract::Request,
     http::{HeaderMap, HeaderValue, StatusCode, header},
-    middleware::Next,
     response::{IntoResponse, Response},
 };
 use leptos_inlay_protocol::User;
 
-use super::Guard;
 use crate::settings::Settings;
 
 const REFUSED: &str = "a request from another origin is refused: if the page is this site's own, \
                        set `public_url` in the shell's settings";
 
-pub(crate) async fn check_origin(
-    State(guard): State<Arc<Guard>>,
-    mut request: Request,
-    next: Next,
-) -> Response {
-    let settings = &guard.settings;
+/// The refusal of a request that another origin may not make.
+pub(super) fn check_origin(settings: &Settings, request: &mut Request) -> Option<Response> {
     if is_foreign(settings, request.headers()) {
         let is_listed = request
             .headers()
@@ -32,10 +24,10 @@ pub(crate) async fn check_origin(
         // A server function may do anything, whatever its method.
         if is_call && !is_listed {
             let cause = format!("ServerError|{REFUSED}; if it is another's, add that to `origins`");
-            return (StatusCode::FORBIDDEN, cause).into_response();
+            return Some((StatusCode::FORBIDDEN, cause).into_response());
         }
         if !is_call && !request.method().is_safe() {
-            return (StatusCode::FORBIDDEN, REFUSED).into_response();
+            return Some((StatusCode::FORBIDDEN, REFUSED).into_response());
         }
         // Any origin may read a look-up, so it must say nothing of the visitor.
         if path.starts_with("/_inlay/remotes/") && !is_listed {
@@ -43,7 +35,7 @@ pub(crate) async fn check_origin(
             request.headers_mut().remove(header::COOKIE);
         }
     }
-    next.run(request).await
+    None
 }
 
 /// Whether a browser says that another origin made the request. Other clients have no cookies to abuse.

@@ -29,7 +29,23 @@ pub(crate) async fn sign_in(State(guard): State<Arc<Guard>>, request: Request) -
             .into_response();
     };
     let query = request.uri().query().unwrap_or_default().to_owned();
-    plain_page(request, move |language| show(auth.form(language, &query))).await
+    let site_name = guard.settings.site_name.clone();
+    plain_page(request, move |language| {
+        let Form { title, html, .. } = auth.form(language, &query);
+        set_title(
+            Vec::from_iter([&title].into_iter().chain(&site_name).map(String::as_str)).join(" · "),
+        );
+        let name = site_name
+            .clone()
+            .map(|name| view! { <header class="inlay-site">{name}</header> });
+        view! {
+            {name}
+            <div inner_html=html></div>
+            <footer class="inlay-site"><a href=href("/")>{words::of(language).home}</a></footer>
+        }
+        .into_any()
+    })
+    .await
 }
 
 /// The routes that begin and end a session.

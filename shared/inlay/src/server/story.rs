@@ -1,15 +1,18 @@
-use leptos_inlay::{Contract, Slice};
 use leptos_inlay_protocol::{
     SliceDeclaration,
     render::{Request, SliceValue},
 };
 
+use crate::{Contract, Slice};
+
 /// A named state of a remote: its props, and the store's values.
+///
+/// A workbench shows it, and [`Test::story`](super::testing::Test::story) renders it.
 #[must_use]
 pub struct Story<C> {
     name: String,
-    props: C,
-    slices: Vec<serde_json::Result<(String, SliceValue)>>,
+    pub(super) props: C,
+    pub(super) slices: Vec<serde_json::Result<(String, SliceValue)>>,
 }
 
 impl<C: Contract> Story<C> {
@@ -37,7 +40,8 @@ impl<C: Contract> Story<C> {
     }
 
     /// The story's name, and what it renders with.
-    pub(crate) fn into_request(self) -> Result<(String, Request), String> {
+    #[doc(hidden)]
+    pub fn into_request(self) -> Result<(String, Request), String> {
         let store: Result<_, _> = self.slices.into_iter().collect();
         match (serde_json::to_string(&self.props), store) {
             (Ok(props), Ok(store)) => Ok((self.name, Request::new(props, store))),

@@ -1,0 +1,208 @@
+// Rollouts that judge themselves, from the shells' metrics or from Prometheus.
+
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "@playwright/test";
+import { binary, dropProblems, scratch, test } from "./harness.ts";
+import { sample } from "./manual.ts";
+import { Built, expectLive, inlay, run, tempered } from "./releases.ts";
+import { freePort, startPrometheus } from "./servers.ts";
+import { METRICS_KEY, pageWith, startReplicas, startVisitors } from "./shipping.ts";
+
+const QUICK = ["--steps", "25,50,100", "--hold", "2s", "--min-requests", "20"];
+const served = async (registry: string) => (await run(registry, "list")).remotes.faulty;
+const metrics = async (url: string) =>
+  (
+    await fetch(`${url}/_inlay/metrics`, { headers: { authorization: `Bearer ${METRICS_KEY}` } })
+  ).text();
+
+test.slow();
+
+test("under load, a release is previewed and rolled out, and a bad and a slow one are taken back", async ({
+  request,
+  started,
+}) => {
+  const { registry, urls, shells } = await startReplicas(started);
+  const { statuses, stop } = await started(startVisitors(urls));
+  const shown = async (url: string, get = (it: string) => fetch(it)) =>
+    /data-temper="(\w+)"/.exec(await (await get(url + pageWith("fine"))).text())?.[1];
+
+  const preview = await run(registry, "publish", "--preview", tempered("0.1.1", "novel"));
+  await request.get(urls[0] + preview.url);
+  for (const url of urls)
+    expect([await shown(url, (it) => request.get(it)), await shown(url)]).toEqual([
+      "novel",
+      "sound",
+    ]);
+
+  const good = await inlay(
+    registry,
+    "rollout",
+    "faulty",
+    "--version",
+    "0.1.1",
+    ...QUICK,
+    ...shells,
+  );
+  expect([good.code, good.json.outcome], good.said).toEqual([0, "promoted"]);
+  expect(good.said.match(/(?<=Watching faulty 0.1.1 at )\d+/g)).toEqual(["25", "50", "100"]);
+
+  for (const [version, temper, reason] of [
+    ["0.1.2", "frail", /at 25%: [\d.]+% of its renders failed/],
+    ["0.1.3", "tardy", /at 25%: it is slower/],
+  ] as const) {
+    await run(registry, "publish", "--canary", "0", tempered(version, temper));
+    const { code, json, said } = await inlay(registry, "rollout", "faulty", ...QUICK, ...shells);
+    expect([code, json.outcome, json.error], said).toEqual([
+      6,
+      "rolled_back",
+      expect.stringMatching(reason),
+    ]);
+    const [last] = (await run(registry, "list")).history;
+    expect(json.error).toContain(last.message);
+  }
+  for (const url of urls) {
+    await expectLive(url, "faulty", "0.1.1");
+    expect(await shown(url)).toBe("novel");
+  }
+  await stop();
+  expect([...statuses.keys()]).toEqual([200]);
+});
+
+test("too little traffic, or metrics that cannot be read, is never a pass", async ({ started }) => {
+  const { registry, shells } = await startReplicas(started);
+  await run(registry, "publish", "--canary", "0", tempered("0.1.1", "novel"));
+  const rollout = (...flags: string[]) =>
+    inlay(registry, "rollout", "faulty", "--hold", "300ms", ...flags);
+  const nobody = `http://127.0.0.1:${await freePort()}`;
+  for (const [flags, code, cause] of [
+    [[], 1, "needs metrics"],
+    [[...shells, "--steps", "50,5"], 1, "rising order"],
+    [[...shells, "--shell", nobody], 7, `cannot read the metrics of ${nobody}`],
+    [["--shell", `${shells[1]}/plain`], 7, "it answers 404"],
+    [["--prometheus", nobody], 7, "cannot read Prometheus"],
+    [shells, 7, "too little traffic"],
+  ] as const) {
+    const outcome = await rollout(...flags);
+    expect([outcome.code, outcome.said]).toEqual([code, expect.stringContaining(cause)]);
+    expect(await served(registry)).toMatchObject({
+      live: [{ version: "0.1.0" }],
+      canary: { percent: 0 },
+    });
+  }
+});
+
+test("one that is killed goes on from its step, and one that is overtaken changes nothing", async ({
+  started,
+}) => {
+  const { registry, urls, shells } = await startReplicas(started);
+  await started(startVisitors(urls));
+  await run(registry, "publish", "--canary", "0", tempered("0.1.1", "novel"));
+  const percent = () =>
+    expect.poll(async () => (await served(registry)).canary?.percent, { timeout: 60_000 });
+  const args = ["rollout", "faulty", "--registry", registry, "--hold", "1h", ...shells];
+  const child = spawn(binary("cargo-inlay"), [...args, "--steps", "50,100"]);
+  await percent().toBe(50);
+  child.kill("SIGKILL");
+  await once(child, "close");
+  const again = await inlay(registry, "rollout", "faulty", ...QUICK, ...shells);
+  expect([again.code, again.said.match(/(?<=Watching.* at )\d+/g)]).toEqual([0, ["50", "100"]]);
+
+  await run(registry, "publish", "--canary", "0", tempered("0.1.2", "sound"));
+  const overtaken = inlay(registry, "rollout", "faulty", "--hold", "1h", ...shells);
+  await percent().toBe(5);
+  await run(registry, "rollback", "faulty");
+  expect(await overtaken).toMatchObject({
+    code: 1,
+    said: expect.stringContaining("someone else has changed"),
+  });
+  expect(await served(registry)).toMatchObject({ live: [{ version: "0.1.1" }], canary: null });
+});
+
+test("a canary that fails in browsers is taken back, and false reports add no series", async ({
+  page,
+  started,
+  problems,
+}) => {
+  const { registry, urls, shells } = await startReplicas(started);
+  const series = async () => (await metrics(urls[0])).split("\n").length;
+  const before = await series();
+  for (const body of ["`faulty` 9.9.9 failed while x", '`a"} 1\n` 0.1.0 failed while x', "`", ""])
+    await fetch(`${urls[0]}/_inlay/report`, { method: "POST", body });
+  expect(await series()).toBe(before);
+  for (let count = 0; count < 50; count++) await (await fetch(urls[0] + pageWith("fine"))).text();
+
+  const broken = new Built("faulty", "faulty", "0.1.1");
+  broken.manifest.files.script = broken.add(
+    Buffer.from('export default () => { throw "broken"; }'),
+    "js",
+  );
+  await run(registry, "publish", "--canary", "0", broken.path);
+  let isOver = false;
+  const rollout = inlay(
+    registry,
+    "rollout",
+    "faulty",
+    "--steps",
+    "100",
+    "--hold",
+    "20s",
+    ...shells,
+  );
+  rollout.finally(() => (isOver = true));
+  while (!isOver) {
+    await page.goto(urls[0] + pageWith("fine"));
+    await expect(page.locator("#one")).toHaveAttribute("state", /failed|mounted/, {
+      timeout: 30_000,
+    });
+  }
+  expect(await rollout).toMatchObject({
+    code: 6,
+    said: expect.stringContaining("of its mounts failed in browsers"),
+  });
+  dropProblems(problems, /faulty|preloaded/);
+});
+
+test("it reads a real Prometheus, set up as the manual says @full", async ({ started }) => {
+  const { registry, urls } = await startReplicas(started);
+  await started(startVisitors(urls));
+  const folder = scratch();
+  writeFileSync(join(folder, "metrics-key"), METRICS_KEY);
+  const targets = JSON.stringify(urls.map((it) => new URL(it).host));
+  const jobs = sample("shipping.md", "Reading Prometheus").replace(
+    /targets: .*/,
+    `targets: ${targets}`,
+  );
+  writeFileSync(join(folder, "prometheus.yml"), `global: { scrape_interval: 500ms }\n${jobs}`);
+  const { url } = await started(startPrometheus(folder));
+  const count = async () =>
+    (await (await fetch(`${url}/api/v1/query?query=inlay_revision`)).json()).data.result.length;
+  await expect.poll(() => count().catch(() => 0), { timeout: 60_000 }).toBe(2);
+
+  const rollout = (job: string) =>
+    inlay(
+      registry,
+      "rollout",
+      "faulty",
+      ...QUICK,
+      "--prometheus",
+      url,
+      "--selector",
+      `job="${job}"`,
+    );
+  await run(registry, "publish", "--canary", "0", tempered("0.1.1", "novel"));
+  expect(await rollout("other")).toMatchObject({
+    code: 7,
+    said: expect.stringContaining("no series"),
+  });
+  expect(await rollout("shop")).toMatchObject({ code: 0, json: { outcome: "promoted" } });
+  for (const [version, temper] of [
+    ["0.1.2", "frail"],
+    ["0.1.3", "tardy"],
+  ] as const) {
+    await run(registry, "publish", "--canary", "0", tempered(version, temper));
+    expect(await rollout("shop")).toMatchObject({ code: 6 });
+  }
+});

@@ -1,0 +1,42 @@
+// Two replicas with visitors, for the tests of rollouts.
+
+import { randomKey, type Started, scratch, startHost } from "./harness.ts";
+import { slotsUrl } from "./host.ts";
+import { run, tempered } from "./releases.ts";
+
+export const METRICS_KEY = randomKey();
+// The commands that tests start inherit it.
+process.env.INLAY_METRICS_KEY = METRICS_KEY;
+
+export const pageWith = (text: string) =>
+  slotsUrl("/plain", [{ id: "one", name: "faulty", props: JSON.stringify({ text, looks: [] }) }]);
+
+export async function startReplicas(started: Started) {
+  const registry = scratch();
+  await run(registry, "publish", tempered("0.1.0", "sound"));
+  const urls: string[] = [];
+  for (const _ of [1, 2]) urls.push((await started(startHost({ registry }))).url);
+  return { registry, urls, shells: urls.flatMap((url) => ["--shell", url]) };
+}
+
+/** New visitors, to each replica in turn. One in five has an input that a frail release panics on. */
+export async function startVisitors(urls: string[]) {
+  const statuses = new Map<number | string, number>();
+  let [count, isOver] = [0, false];
+  const visitors = Array.from({ length: 6 }, async () => {
+    while (!isOver) {
+      const url = urls[++count % urls.length] + pageWith(count % 5 ? "fine" : "!odd");
+      const answered = async (response: Response) =>
+        (await response.text()).includes("</html>") ? response.status : "cut off";
+      const status = await fetch(url).then(answered).catch(String);
+      statuses.set(status, (statuses.get(status) ?? 0) + 1);
+    }
+  });
+  return {
+    statuses,
+    stop() {
+      isOver = true;
+      return Promise.all(visitors);
+    },
+  };
+}

@@ -1,0 +1,145 @@
+//! The shells' metrics, from each of them or from Prometheus.
+
+mod source;
+
+use std::collections::BTreeMap;
+
+pub(crate) use self::source::{Source, SourceArguments};
+
+/// What every replica said at one moment.
+#[derive(Default)]
+pub(crate) struct Reading {
+    pub(crate) replicas: BTreeMap<String, Replica>,
+    /// Why it is not complete.
+    pub(crate) gaps: Vec<String>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Replica {
+    pub(crate) revision: u64,
+    pub(crate) counters: Counters,
+}
+
+/// By remote and version, and then by the series' name and its bucket or failure code.
+#[derive(Clone, Default)]
+pub(crate) struct Counters(BTreeMap<(String, String), BTreeMap<(String, String), f64>>);
+
+/// One release's renders, calls or mounts.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Work {
+    pub(crate) total: f64,
+    pub(crate) failures: f64,
+    pub(crate) seconds: f64,
+    /// How many took no longer than each bucket's bound, in microseconds.
+    pub(crate) within: BTreeMap<u64, f64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Traffic {
+    pub(crate) renders: Work,
+    pub(crate) calls: Work,
+    pub(crate) mounts: Work,
+}
+
+type Labels = BTreeMap<String, String>;
+
+impl Reading {
+    /// The sums over all replicas, each since it started.
+    pub(crate) fn totals(&self) -> Counters {
+        let mut totals = Counters::default();
+        for replica in self.replicas.values() {
+            totals.add_increase(&Counters::default(), &replica.counters);
+        }
+        totals
+    }
+
+    /// Takes one sample, and leaves of its labels those that are not Inlay's.
+    fn add(
+        &mut self,
+        replica: impl FnOnce(&Labels) -> String,
+        name: &str,
+        mut labels: Labels,
+        value: f64,
+    ) {
+        let [remote, version, bound, code] =
+            ["remote", "version", "le", "code"].map(|it| labels.remove(it));
+        let replica = self.replicas.entry(replica(&labels)).or_default();
+        if name == "inlay_revision" {
+            replica.revision = value as u64;
+        } else if let Some(release) = remote.zip(version).filter(|_| value.is_finite()) {
+            let series = (name.to_owned(), bound.or(code).unwrap_or_default());
+            replica
+                .counters
+                .0
+                .entry(release)
+                .or_default()
+                .insert(series, value);
+        }
+    }
+}
+
+impl Counters {
+    /// Adds what one replica has counted between two readings. A counter that fell has started anew.
+    pub(crate) fn add_increase(&mut self, before: &Self, after: &Self) {
+        for (release, series) in &after.0 {
+            let earlier = |key| {
+                before
+                    .0
+                    .get(release)
+                    .and_then(|it| it.get(key))
+                    .copied()
+                    .unwrap_or(0.0)
+            };
+            let is_reset = series
+                .iter()
+                .any(|(key, now)| key.0.ends_with("_total") && *now < earlier(key));
+            let sums = self.0.entry(release.clone()).or_default();
+            for (key, now) in series {
+                *sums.entry(key.clone()).or_default() +=
+                    now - if is_reset { 0.0 } else { earlier(key) };
+            }
+        }
+    }
+
+    /// `None` if a series is missing, as it is from a shell that does not serve this release.
+    pub(crate) fn traffic(&self, remote: &str, version: &str) -> Option<Traffic> {
+        let series = self.0.get(&(remote.to_owned(), version.to_owned()))?;
+        let named = |name: String| series.iter().filter(move |((it, _), _)| *it == name);
+        let sum = |name| named(name).map(|(_, value)| *value).reduce(|a, b| a + b);
+        let work = |of: &str| {
+            let buckets = named(format!("inlay_{of}_seconds_bucket"));
+            let bounds = buckets.filter_map(|((_, bound), count)| {
+                Some(((bound.parse::<f64>().ok()? * 1e6) as u64, *count))
+            });
+            Some(Work {
+                total: sum(format!("inlay_{of}s_total"))?,
+                failures: sum(format!("inlay_{of}_failures_total"))?,
+                seconds: sum(format!("inlay_{of}_seconds_sum")).unwrap_or(0.0),
+                within: bounds.collect(),
+            })
+        };
+        Some(Traffic {
+            renders: work("render")?,
+            calls: work("call")?,
+            mounts: work("mount")?,
+        })
+    }
+
+    /// Whether a shell has paused this release.
+    pub(crate) fn is_paused(&self, remote: &str, version: &str) -> bool {
+        let series = self.0.get(&(remote.to_owned(), version.to_owned()));
+        let open = series.and_then(|it| it.get(&("inlay_breaker_open".to_owned(), String::new())));
+        open.is_some_and(|it| *it > 0.0)
+    }
+}
+
+impl Work {
+    /// From 0 to 1. Browsers' reports can outnumber the mounts.
+    pub(crate) fn failure_rate(&self) -> f64 {
+        (self.failures / self.total.max(1.0)).min(1.0)
+    }
+
+    pub(crate) fn mean_ms(&self) -> f64 {
+        self.seconds * 1000.0 / self.total.max(1.0)
+    }
+}
