@@ -2,14 +2,24 @@
 
 import { execFile, spawn } from "node:child_process";
 import { createHash } from "node:crypto";
-import { once } from "node:events";
-import { cpSync, lstatSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, delimiter, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { expect, type Page } from "@playwright/test";
 import { root, slot, shopTest as test } from "./harness";
+import { sample } from "./manual.ts";
+import { freePort } from "./servers.ts";
+import { serving } from "./workbench.ts";
 
 // The same path on each run, so that Cargo can reuse what it built.
 const checkoutId = createHash("sha256").update(root).digest("hex").slice(0, 8);
@@ -22,6 +32,8 @@ const env = {
   // Compiled crates are shared with the checkout. Finished programs, which other tests run, are not.
   CARGO_BUILD_BUILD_DIR: resolve(root, process.env.CARGO_TARGET_DIR ?? "target"),
   CARGO_TARGET_DIR: join(home, "target"),
+  RUSTC_BOOTSTRAP: "stylers_core,stylers_macro",
+  CARGO_TERM_COLOR: "never",
   CARGO_PROFILE_DEV_DEBUG: "false",
   // This also gives the copy's own crates other file names than the checkout's.
   CARGO_INCREMENTAL: "0",
@@ -34,7 +46,7 @@ const env = {
 function run(cwd: string, command: string, ...rest: string[]) {
   const [program = "", ...words] = command.split(" ");
   // When this changes, proc-macro2 and all above it compile again. The remote must set its own.
-  const RUSTC_BOOTSTRAP = cwd === hello ? undefined : "stylers_core,stylers_macro";
+  const RUSTC_BOOTSTRAP = cwd === hello ? undefined : env.RUSTC_BOOTSTRAP;
   const options = { cwd, env: { ...env, RUSTC_BOOTSTRAP }, maxBuffer: 1 << 26 };
   return promisify(execFile)(program, [...words, ...rest], options);
 }
@@ -75,6 +87,69 @@ async function showInShop(page: Page, name: string) {
   await expectLive(page, name, "Hello, shop!");
 }
 
+function edit(file: string, from: string | RegExp, to: string) {
+  const text = readFileSync(file, "utf8");
+  expect(text).toMatch(from);
+  writeFileSync(file, text.replace(from, to));
+}
+
+/** Steps 2 to 6, with the commands and the code that the page has. `source` says where Inlay's crates are. */
+async function followTutorial(page: Page, folder: string, source: string) {
+  const site = join(folder, "site");
+  const commands = (heading: string) => sample("tutorial.md", heading).trim().split("\n");
+  const startShell = () =>
+    serving(
+      spawn("cargo", ["run"], { cwd: site, env: { ...env, LEPTOS_SITE_ADDR: "127.0.0.1:0" } }),
+    );
+  const expectGreeting = (url: string, text: string) =>
+    expect
+      .poll(async () => (await (await fetch(url)).text()).replace(/<!.*?>/g, ""), {
+        timeout: 60_000,
+      })
+      .toContain(text);
+
+  const [newShell, , newRemote] = commands("2. Make a shell and a remote");
+  await run(folder, newShell + source);
+  await run(site, newRemote);
+  seedLockFile(site);
+  expect((await run(site, "cargo test -p hello")).stdout).toContain("greets_the_visitor ... ok");
+  let shell = await startShell();
+  try {
+    await expectGreeting(shell.url, "Publish a remote named hello");
+    await run(site, "cargo inlay publish remotes/hello");
+    await expectGreeting(shell.url, "Hello, Ada!");
+    await page.goto(shell.url);
+    await expectLive(page, "hello", "Hello, Ada!");
+
+    await run(site, commands("4. Mount it by its contract")[0]);
+    const typed = /^let hello = .*/m.exec(readFileSync(join(root, "docs/tutorial.md"), "utf8"))[0];
+    edit(join(site, "src/main.rs"), /let hello = .*/, typed);
+    edit(join(site, "src/main.rs"), "Named, ", "");
+    await shell.stop();
+    shell = await startShell();
+    await expectGreeting(shell.url, "Hello, Grace!");
+
+    edit(join(site, "remotes/hello/src/lib.rs"), '"Hello, "', '"Welcome, "');
+    edit(join(site, "remotes/hello/Cargo.toml"), 'version = "0.1.0"', 'version = "0.1.1"');
+    const [check, preview] = commands("5. Preview a change");
+    expect((await run(site, check)).stderr).toMatch(/\+.*Welcome, /);
+    await page.goto(shell.url + (await run(site, preview)).stdout.trim());
+    await expectLive(page, "hello", "Welcome, Grace!");
+    await expectGreeting(shell.url, "Hello, Grace!");
+    await page.getByRole("button", { name: "Exit preview" }).click();
+    await expectLive(page, "hello", "Hello, Grace!");
+
+    const [publish, rollback, list] = commands("6. Ship it, and take it back");
+    await run(site, publish);
+    await expectGreeting(shell.url, "Welcome, Grace!");
+    await run(site, "sh -c", rollback);
+    await expectGreeting(shell.url, "Hello, Grace!");
+    expect((await run(site, list)).stdout).toContain("Too formal");
+  } finally {
+    await shell.stop();
+  }
+}
+
 test.describe("installed like any Rust tool", { tag: "@full" }, () => {
   test.describe.configure({ mode: "serial", timeout: 45 * 60_000 });
 
@@ -86,11 +161,11 @@ test.describe("installed like any Rust tool", { tag: "@full" }, () => {
     expect((await run(home, "cargo inlay --version")).stdout).toContain("cargo-inlay");
   });
 
-  test("a new remote passes its test, and hydrates in the running shop", async ({
+  test("a new remote with stylers passes its test, and hydrates in the running shop", async ({
     page,
     shell,
   }) => {
-    await run(home, "cargo inlay new hello");
+    await run(home, "cargo inlay new hello --stylers");
     seedLockFile(hello);
     expect((await run(hello, "cargo test")).stdout).toContain("greets_the_visitor ... ok");
     const commit = (await run(repository, "git rev-parse HEAD")).stdout.trim();
@@ -107,32 +182,32 @@ test.describe("installed like any Rust tool", { tag: "@full" }, () => {
     expect(readdirSync(join(hello, ".inlay/registry/remotes/hello/releases"))).toHaveLength(1);
   });
 
-  test("a new shell renders that remote on the server, and it hydrates", async ({ page }) => {
-    const site = join(home, "site");
-    await run(home, "cargo inlay new --shell site");
-    seedLockFile(site);
-    await run(site, "cargo inlay publish ../hello");
-    await run(site, "cargo build");
+  test("the tutorial's steps do what it says", async ({ page }) => {
+    await followTutorial(page, home, "");
+  });
 
-    const program = join(env.CARGO_TARGET_DIR, "debug/site");
-    const child = spawn(program, ["--addr", "127.0.0.1:0"], {
-      cwd: site,
-      stdio: ["ignore", "pipe", "inherit"],
-    });
-    const exited = once(child, "close");
+  test("a new shell joins a workspace, and runs under `cargo leptos watch`", async ({ page }) => {
+    await run(hello, "cargo inlay new --shell outlet");
+    const ports = {
+      LEPTOS_SITE_ADDR: `127.0.0.1:${await freePort()}`,
+      LEPTOS_RELOAD_PORT: `${await freePort()}`,
+    };
+    const folder = join(hello, "outlet");
+    const watch = await serving(
+      spawn("cargo", ["leptos", "watch"], { cwd: folder, env: { ...env, ...ports } }),
+    );
     try {
-      const [printed] = await Promise.race([once(child.stdout, "data"), exited]);
-      expect(String(printed)).toContain("http:");
-      const response = await page.goto(String(printed).replace("Serving", "").trim());
-      expect(await response?.text()).toContain("Clicks: ");
+      await page.goto(watch.url);
       await expectLive(page, "hello", "Hello, Ada!");
+      edit(join(folder, "src/main.rs"), '<h1>"outlet"', '<h1>"Edited"');
+      await expect(page.locator("h1")).toHaveText("Edited", { timeout: 5 * 60_000 });
+      await page.close();
     } finally {
-      child.kill();
-      await exited;
+      await watch.stop();
     }
   });
 
-  test("the archives of `cargo package` make a command and a remote", async ({ page, shell }) => {
+  test("the archives of `cargo package` serve the tutorial too", async ({ page }) => {
     const packed = join(home, "packed");
     const crates = await unpackArchives(join(packed, "crates"));
     for (const crate of crates) {
@@ -149,16 +224,9 @@ test.describe("installed like any Rust tool", { tag: "@full" }, () => {
     await run(command, "cargo install --path . --debug --locked --root", join(home, "tools"));
     await expect(run(packed, "cargo inlay new boxed")).rejects.toThrow("`--path DIR`");
 
-    await run(packed, "cargo inlay new boxed --path crates");
-    seedLockFile(join(packed, "boxed"));
-    await run(packed, "cargo inlay publish boxed --registry", shell.registry);
-    await showInShop(page, "boxed");
-
-    // Between them, these two compile every other archive, with the loader inside.
-    await run(join(packed, "boxed"), "cargo build --features workbench");
-    await run(packed, "cargo inlay new --shell outlet --path crates");
-    seedLockFile(join(packed, "outlet"));
-    await run(join(packed, "outlet"), "cargo build");
+    await followTutorial(page, packed, " --path crates");
+    // This compiles the archives that the tutorial does not.
+    await run(join(packed, "site"), "cargo build -p hello --features workbench");
   });
 });
 

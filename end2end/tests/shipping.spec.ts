@@ -1,12 +1,14 @@
 // Rollouts that judge themselves, from the shells' metrics or from Prometheus.
 
-import { spawn } from "node:child_process";
+import { execFile, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { expect } from "@playwright/test";
 import { binary, dropProblems, scratch, test } from "./harness.ts";
 import { sample } from "./manual.ts";
+import { prepare, targetFolder } from "./prepared.ts";
 import { Built, expectLive, inlay, run, tempered } from "./releases.ts";
 import { freePort, startPrometheus } from "./servers.ts";
 import { METRICS_KEY, pageWith, startReplicas, startVisitors } from "./shipping.ts";
@@ -205,4 +207,55 @@ test("it reads a real Prometheus, set up as the manual says @full", async ({ sta
     await run(registry, "publish", "--canary", "0", tempered(version, temper));
     expect(await rollout("shop")).toMatchObject({ code: 6 });
   }
+});
+
+const WORKFLOW = sample("shipping.md", "A workflow for GitHub");
+
+test("the manual's workflow reviews and previews a pull request, and rolls it out on merge", async ({
+  started,
+}) => {
+  const { registry, urls } = await startReplicas(started);
+  await started(startVisitors(urls));
+  const folder = scratch();
+  const program = (name: string, text: string) =>
+    writeFileSync(join(folder, name), `#!/bin/sh\n${text}`, { mode: 0o755 });
+  program("gh", 'echo "$@" > asked; cp review.md comment');
+  program("cargo", `exec "${binary("cargo-inlay")}" "$@"`);
+  const env = {
+    ...process.env,
+    PATH: `${folder}:${process.env.PATH}`,
+    INLAY_REGISTRY: registry,
+    NUMBER: "7",
+    REPLICA: urls[0],
+  };
+  const [review, rollOut] = WORKFLOW.match(/(?<=run: \|\n)( {10}.*\n)+/g);
+  const step = (script: string, release: string) => {
+    const quick = script
+      .replaceAll("remotes/cart", release)
+      .replace(/cart --steps .* 5m/, `faulty ${QUICK.join(" ")}`);
+    return promisify(execFile)("bash", ["-e", "-c", quick], { cwd: folder, env });
+  };
+  const comment = () => readFileSync(join(folder, "comment"), "utf8");
+
+  const release = tempered("0.1.0", "novel");
+  await step(review, release);
+  expect(readFileSync(join(folder, "asked"), "utf8")).toMatch(/^pr comment 7 /);
+  const [, link] = /data-temper="novel".*\[Open the preview\]\((.+)\)/s.exec(comment());
+  expect((await fetch(urls[0] + link, { redirect: "manual" })).status).toBe(303);
+  await expect(step(review, scratch())).rejects.toThrow();
+  expect(comment()).not.toContain("Open the preview");
+
+  await step(rollOut, release);
+  expect(await served(registry)).toMatchObject({
+    live: [{ version: expect.stringMatching(/^0.1.0\+dev/) }],
+    canary: null,
+  });
+});
+
+test("actionlint finds nothing in that workflow @full", () => {
+  prepare("actionlint");
+  const PATH = `${process.env.PATH}:${join(targetFolder(), "actionlint/bin")}`;
+  expect(
+    execFileSync("actionlint", ["-"], { input: WORKFLOW, env: { PATH }, encoding: "utf8" }),
+  ).toBe("");
 });

@@ -9,12 +9,12 @@ import { binary, fixture, root } from "./harness.ts";
 import { freePort } from "./servers.ts";
 
 /** Waits for `child` to say where it serves. Stopping it also removes `folder`. */
-async function serving(child: ChildProcessWithoutNullStreams, folder: string) {
+export async function serving(child: ChildProcessWithoutNullStreams, folder?: string) {
   const exited = once(child, "close");
   const stop = async () => {
     child.kill("SIGINT");
     await exited;
-    rmSync(folder, { recursive: true, force: true });
+    if (folder) rmSync(folder, { recursive: true, force: true });
   };
   let log = "";
   const started = new Promise<string | undefined>((resolve) => {

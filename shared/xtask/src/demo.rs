@@ -62,6 +62,10 @@ pub(crate) fn run(addr: &str) -> Result<()> {
         .context("the service did not start: see above")?;
 
     announce("Sign in as `customer` or `admin`; each has its name as its password");
+    announce(&format!(
+        "For the console, run `{} console --shell http://{addr}` in this folder",
+        workspace.binaries().join("cargo-inlay").display()
+    ));
     workspace
         .built("shell")
         .args(["--config", "shell/demo.toml", "--addr", addr])

@@ -50,7 +50,7 @@ pub(crate) fn by_name(workspace: &Workspace, name: &str) -> Option<Result<()>> {
         "nginx" => apt::ensure(name, "nginx-light"),
         "caddy" | "redis-server" => apt::ensure(name, name),
         "moto" => moto::ensure(workspace),
-        "traefik" | "prometheus" => conda::ensure(workspace, name),
+        "actionlint" | "prometheus" | "traefik" => conda::ensure(workspace, name),
         _ => return None,
     })
 }
