@@ -17,6 +17,19 @@ pub fn set_meta(name: impl Into<String>, content: impl Into<String>) {
 /// Sets the page's HTTP status, from the shell or the [primary](crate::Role::Primary) remote.
 ///
 /// It must be from 200 to 203, or from 400 to 599.
+///
+/// ```
+/// # use leptos::prelude::*;
+/// use leptos_inlay::{set_meta, set_status, set_title};
+///
+/// #[component]
+/// fn NotFound() -> impl IntoView {
+///     set_status(404);
+///     set_title("No such product");
+///     set_meta("robots", "noindex");
+///     view! { <h1>"No such product"</h1> }
+/// }
+/// ```
 pub fn set_status(status: u16) {
     head::set_status(status);
 }

@@ -46,6 +46,14 @@ pub use store::{Field, Slice, Stored, provide_slice, use_slice};
 pub use user::{CurrentUser, CurrentUserStore, use_user};
 
 /// The URL of one of the site's paths, such as `/cart`, wherever the operator has put the site.
+///
+/// ```
+/// # use leptos::prelude::*;
+/// #[component]
+/// fn CartLink() -> impl IntoView {
+///     view! { <a href=leptos_inlay::href("/cart")>"Cart"</a> }
+/// }
+/// ```
 pub fn href(path: &str) -> String {
     platform::base() + path
 }

@@ -48,11 +48,29 @@ impl Theme {
 }
 
 /// The page's theme. Styles need not read it: the `--inlay-*` variables follow it.
+///
+/// ```
+/// # use leptos::prelude::*;
+/// #[component]
+/// fn ThemeButton() -> impl IntoView {
+///     let theme = leptos_inlay::use_theme();
+///     view! { <button on:click=move |_| theme.set(theme.get().toggled())>"Theme"</button> }
+/// }
+/// ```
 pub fn use_theme() -> Field<Theme> {
     use_slice::<Prefs>().theme()
 }
 
 /// The page's language tag. Translations belong to each team.
+///
+/// ```
+/// # use leptos::prelude::*;
+/// #[component]
+/// fn Greeting() -> impl IntoView {
+///     let language = leptos_inlay::use_language();
+///     move || if language.get() == "fr" { "Bonjour" } else { "Hello" }
+/// }
+/// ```
 pub fn use_language() -> Field<String> {
     use_slice::<Prefs>().language()
 }

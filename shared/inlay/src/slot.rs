@@ -109,6 +109,17 @@ impl Load {
 }
 
 /// A remote whose name is known only at run time. Its props and events are JSON text.
+///
+/// ```
+/// # use leptos::prelude::*;
+/// use leptos_inlay::{Named, Remote};
+///
+/// #[component]
+/// fn Sidebar() -> impl IntoView {
+///     let cart = Named::new("cart", r#"{"layout": "summary"}"#).major("1");
+///     view! { <Remote props=cart on_event=|json: String| leptos::logging::log!("{json}") /> }
+/// }
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Named {
     name: String,

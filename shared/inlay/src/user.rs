@@ -15,6 +15,15 @@ pub struct CurrentUser {
 }
 
 /// The signed-in user. It is right from the server's first byte, and no remote can write it.
+///
+/// ```
+/// # use leptos::prelude::*;
+/// #[component]
+/// fn Account() -> impl IntoView {
+///     let user = leptos_inlay::use_user();
+///     move || user.name().get().unwrap_or_else(|| "Guest".to_owned())
+/// }
+/// ```
 pub fn use_user() -> CurrentUserStore {
     use_slice::<CurrentUser>()
 }

@@ -72,6 +72,23 @@ use crate::{
 /// A running shell: the releases that are live, and the sandbox that renders them. Clones share it.
 ///
 /// [`run`] makes one for you. Use this to serve in a way of your own.
+///
+/// ```no_run
+/// use std::net::SocketAddr;
+///
+/// use axum::Router;
+/// use leptos::prelude::*;
+/// use leptos_inlay_axum::{Document, Inlay, Settings, page};
+///
+/// #[tokio::main]
+/// async fn main() -> Result<(), Box<dyn std::error::Error>> {
+///     let inlay = Inlay::start(Settings::load("inlay.toml")?).await?;
+///     let pages = Router::new().route("/", page(|| view! { <Document>"Hello"</Document> }));
+///     let app = inlay.attach(pages).into_make_service_with_connect_info::<SocketAddr>();
+///     axum::serve(tokio::net::TcpListener::bind("127.0.0.1:3000").await?, app).await?;
+///     Ok(())
+/// }
+/// ```
 #[derive(Clone)]
 pub struct Inlay {
     settings: Arc<Settings>,

@@ -69,6 +69,24 @@ pub trait Slice: Serialize + JsonSchema + Default + 'static {
 pub type Migrate<S> = fn(Stored<'_>) -> Result<S, JsonError>;
 
 /// What an older version of a slice persisted, as given to its `migrate` function.
+///
+/// ```
+/// use leptos_inlay::{JsonError, Slice, Stored};
+///
+/// #[derive(Slice, Default, serde::Serialize, schemars::JsonSchema)]
+/// #[slice(name = "recent", persist = "local", version = 2, migrate = from_one_search)]
+/// pub struct Recent {
+///     pub searches: Vec<String>,
+/// }
+///
+/// fn from_one_search(old: Stored) -> Result<Recent, JsonError> {
+///     #[derive(serde::Deserialize)]
+///     struct First {
+///         search: String,
+///     }
+///     old.parse().map(|First { search }| Recent { searches: vec![search] })
+/// }
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Stored<'a> {
     version: u32,
@@ -99,6 +117,30 @@ pub fn use_slice<S: Slice>() -> S::Store {
 }
 
 /// Sets every field of a slice. This is how a shell gives remotes their settings.
+///
+/// ```
+/// # use leptos::prelude::*;
+/// use leptos_inlay::{Slice, provide_slice, use_slice};
+///
+/// #[derive(Slice, Default, serde::Serialize, schemars::JsonSchema)]
+/// #[slice(name = "support", writers = [])]
+/// pub struct Support {
+///     pub url: String,
+/// }
+///
+/// // In the shell, inside its `Document`.
+/// #[component]
+/// fn Settings() -> impl IntoView {
+///     provide_slice(Support { url: "/help".to_owned() });
+/// }
+///
+/// // In a remote.
+/// #[component]
+/// fn HelpLink() -> impl IntoView {
+///     let url = use_slice::<Support>().url();
+///     view! { <a href=move || url.get()>"Help"</a> }
+/// }
+/// ```
 pub fn provide_slice<S: Slice>(value: S) {
     match json::to_string(&value) {
         Ok(json) => open::<S>().1.connection.replace(&json),
