@@ -71,7 +71,8 @@ fn run(args: &[&str]) -> Result<()> {
 fn setup() -> Result<()> {
     let mut workspace = Workspace::find()?;
     tools::for_tests(&mut workspace)?;
-    tools::for_watching(&workspace)?;
+    tools::for_full_tests(&workspace)?;
+    tools::for_the_book(&workspace)?;
     steps::announce("Every tool is installed");
     Ok(())
 }

@@ -20,6 +20,7 @@ mod render;
 mod scripts;
 mod slot;
 mod store;
+#[cfg(not(target_arch = "wasm32"))]
 mod story;
 mod tags;
 #[cfg(not(target_arch = "wasm32"))]
