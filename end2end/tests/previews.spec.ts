@@ -27,6 +27,8 @@ import {
 } from "./releases.ts";
 
 const banner = (page: Page) => page.getByRole("complementary", { name: "Preview" });
+const expectTakenUp = (url: string, revision: number) =>
+  expectRevision(url, revision, "/plain/site/other");
 const cart = (page: Page) => page.getByRole("link", { name: /^Cart/ });
 const add = (page: Page) => page.getByRole("button", { name: "Add to cart" }).first().click();
 
@@ -138,7 +140,7 @@ test("a new remote mounts in the browser, after later revisions too, under the n
   const { url, registry } = await started(startSite());
   await page.request.get(url + (await run(registry, "publish", "--preview", noteAt("1.0.0"))).url);
   await open(page, url + slotsUrl("/plain", [probe("one")]));
-  await expectRevision(
+  await expectTakenUp(
     url,
     (await run(registry, "publish", new Built("fixtures", "probe", "0.1.2").path)).revision,
   );
@@ -149,7 +151,7 @@ test("a new remote mounts in the browser, after later revisions too, under the n
   expect((await fetch(`${url}/_inlay/remotes/note`)).status).toBe(404);
 
   const rule = '[[access]]\nname = "closed"\nremotes = ["probe"]\nroutes = ["/text"]';
-  await expectRevision(url, (await apply(registry, rule)).revision);
+  await expectTakenUp(url, (await apply(registry, rule)).revision);
   const html = await (await page.request.get(page.url())).text();
   expect([html.includes("inlay-preview"), html.includes("one/clicks")]).toEqual([true, false]);
   expect((await page.request.get(`${url}/text`)).status()).toBe(403);
@@ -207,7 +209,7 @@ test("when it is ended, an open page goes back to the live site, and its release
   await open(page, url + slotsUrl("/plain", [{ id: "c", name: "courier", props: "{}" }]));
   expect((await run(registry, "list")).previews).toMatchObject([{ id: begun.preview }]);
 
-  await expectRevision(url, (await run(registry, "preview", "end", url + begun.url)).revision);
+  await expectTakenUp(url, (await run(registry, "preview", "end", url + begun.url)).revision);
   await page.getByRole("button", { name: "Refetch" }).click();
   await expect(slot(page, "courier")).toHaveAttribute("version", "0.1.0");
   await expect(banner(page)).toHaveCount(0);
@@ -230,7 +232,7 @@ test("it takes no version until it goes live, with no rebuild, and `prune` leave
     new Built("bench", "badge", "1.0.0").path,
   );
   const second = await run(registry, "publish", "--preview", other, noteAt("1.0.1"));
-  await run(registry, "prune", "--keep", "0s");
+  await run(registry, "prune", "--keep-days", "0");
   const { remotes } = await run(registry, "preview", "promote", second.preview);
   expect(second.releases.map(({ name }) => remotes[name].live[0].id)).toEqual(
     second.releases.map(({ id }) => id),

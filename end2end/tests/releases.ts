@@ -119,9 +119,9 @@ export const expectLive = (url: string, name: string, ...versions: string[]) =>
     .toEqual(versions);
 
 /** Waits until a shell has taken up this revision. */
-export const expectRevision = (url: string, revision: number) =>
+export const expectRevision = (url: string, revision: number, page = "/_inlay/sign-in") =>
   expect
-    .poll(async () => (await fetch(`${url}/_inlay/sign-in`)).text(), { timeout: 60_000 })
+    .poll(async () => (await fetch(url + page)).text(), { timeout: 60_000 })
     .toContain(`"revision":${revision},`);
 
 /** The folder of a small remote in JavaScript, `note`, which is quick to publish. */

@@ -75,7 +75,7 @@ test("a page with another build's loader gets that build's lazy.js", async ({ pa
   expect(readdirSync(files)).toEqual(
     expect.arrayContaining([loader, lazy].map((it) => `${fingerprint(it)}.js`)),
   );
-  const otherLazy = store(`${lazy};globalThis.build="other"`);
+  const otherLazy = store(`${lazy}\nglobalThis.build="other"`);
   const other = store(loader.replace(`${fingerprint(lazy)}.js`, otherLazy));
   await page.route(`**/_inlay/${fingerprint(loader)}.js`, (route) =>
     route.continue({ url: `${shell.url}/_inlay/${other}` }),

@@ -21,6 +21,9 @@ const metrics = async (url: string) =>
   ).text();
 
 test.slow();
+// The shells and the commands inherit it. Other specs run in this process too, and must not.
+test.beforeAll(() => void Object.assign(process.env, { INLAY_METRICS_KEY: METRICS_KEY }));
+test.afterAll(() => void Reflect.deleteProperty(process.env, "INLAY_METRICS_KEY"));
 
 test("under load, a release is previewed and rolled out, and a bad and a slow one are taken back", async ({
   request,

@@ -5,8 +5,6 @@ import { slotsUrl } from "./host.ts";
 import { run, tempered } from "./releases.ts";
 
 export const METRICS_KEY = randomKey();
-// The commands that tests start inherit it.
-process.env.INLAY_METRICS_KEY = METRICS_KEY;
 
 export const pageWith = (text: string) =>
   slotsUrl("/plain", [{ id: "one", name: "faulty", props: JSON.stringify({ text, looks: [] }) }]);

@@ -77,9 +77,9 @@ async function onEveryPage(page: Page, problems: string[], check: (path: string)
 test.describe("without JavaScript", () => {
   test.use({ javaScriptEnabled: false });
 
-  test("the three remotes are styled and readable", async ({ page }) => {
+  test("the remotes are styled and readable", async ({ page }) => {
     await page.goto("/");
-    await expect(page.locator('inlay-remote[state="server"]')).toHaveCount(3);
+    await expect(page.locator('inlay-remote[state="server"]')).toHaveCount(4);
     await expect(link(page, "Cart 0")).toBeVisible();
     await expect(cards(page)).toHaveCount(12);
     await expect(cards(page).first()).toContainText("Stoneware mug€24.00");

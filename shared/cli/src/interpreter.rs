@@ -113,6 +113,10 @@ impl Guest {
         self.memory.data(&self.store)
     }
 
+    pub(crate) fn exports(&self, name: &str) -> bool {
+        self.instance.get_export(&self.store, name).is_some()
+    }
+
     pub(crate) fn global(&self, name: &str) -> Option<i32> {
         let global = self.instance.get_global(&self.store, name)?;
         global.get(&self.store).i32()

@@ -30,7 +30,7 @@ pub(super) async fn remotes(State(app): State<Arc<App>>, Query(filter): Query<Fi
                 @let manifest = manifests.get(&release.id);
                 tr {
                     th scope="row" { (remote_link(name)) }
-                    td { (release.version) @if deployment.canary.is_some() { " " span.tag.trial { "canary" } } }
+                    td { (release.version) @if deployment.canary.is_some() { " " span.tag.trial { "has a canary" } } }
                     td { (manifest.map_or("its manifest is lost", |it| runs(it))) }
                     td { @if let Some(it) = manifest { (DecimalBytes(size::needed(it).map(|it| it.size).sum())) } }
                     td.wide { (health.of(name, &release.version.to_string())) }

@@ -8,12 +8,11 @@ use std::time::{Duration, UNIX_EPOCH};
 use anyhow::{Result, bail};
 use leptos_inlay_protocol::{
     Description,
-    guest::{AFTER_MISSING_SETTING, Answer, HostCall, Input, Message, Output},
+    guest::{AFTER_MISSING_SETTING, ASKS, Answer, HostCall, Input, Message, Output},
     limit,
     render::{Reply, Request},
 };
 use leptos_inlay_registry::Release;
-use memchr::memmem;
 
 use self::blame::Blame;
 use crate::{
@@ -170,8 +169,7 @@ impl Trial {
     /// Whether it may have failed only for want of what an operator gives it.
     pub(crate) fn may_pass_in_a_shell(&self, stop: &Stop) -> bool {
         // A module from an earlier Inlay does not say that it has missed a setting.
-        let would_say =
-            memmem::find(self.guest.memory(), AFTER_MISSING_SETTING.as_bytes()).is_some();
+        let would_say = self.guest.exports(ASKS);
         match stop {
             Stop::Panicked(message) => {
                 self.has_fetched || !would_say || message.ends_with(AFTER_MISSING_SETTING)

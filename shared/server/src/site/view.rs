@@ -65,7 +65,7 @@ impl Site {
         self.revision()
             .remotes
             .values()
-            .any(|it| it.canary.as_ref().is_some_and(|it| it.percent > 0))
+            .any(|it| it.canary.is_some())
     }
 
     /// The site as the visitor with this cookie gets it. Without one, that is with no canary.
