@@ -10,7 +10,7 @@ import {
   startReference,
   total,
 } from "./downloads.ts";
-import { allMounted, dropProblems, scratch, test } from "./harness.ts";
+import { allMounted, dropProblems, scratch, startShop, test } from "./harness.ts";
 import { project, smallRemote } from "./javascript.ts";
 import { inlay } from "./releases.ts";
 
@@ -19,15 +19,21 @@ test.afterEach(({ problems }) => dropProblems(problems, /status of 404/));
 test("a first visit, a further remote and a returning visitor", async ({ page, started }) => {
   const shell = await started(startReference());
   const first = await firstVisit(page, shell.url);
-  expect(total(first)).toBeLessThanOrEqual(133_000);
+  expect(total(first)).toBeLessThanOrEqual(100_000);
   expect(total(first, LOADER)).toBeGreaterThan(0);
   expect(total(first, LOADER)).toBeLessThanOrEqual(12_000);
 
-  expect(await furtherRemote(page, shell)).toBeLessThanOrEqual(25_000);
+  expect(await furtherRemote(page, shell)).toBeLessThanOrEqual(19_000);
   expect(await returningVisit(page, shell)).toBeLessThanOrEqual(12_000);
   await page.goto(shell.url);
   await allMounted(page);
   expect(await downloads(page)).toEqual({});
+});
+
+test("the shop's home page", async ({ page, started }) => {
+  await page.goto((await started(startShop())).url);
+  await allMounted(page);
+  expect(total(await downloads(page))).toBeLessThanOrEqual(192_000);
 });
 
 test("a browser that can use no dictionary gets brotli, and no dictionary", async ({

@@ -39,6 +39,11 @@ impl ChangeArguments {
 
     /// Tells the user what came of it, and returns the same for `--json`.
     pub(crate) fn report(&self, outcome: &Outcome) -> serde_json::Value {
+        self.report_as("live", outcome)
+    }
+
+    /// The same, with what the change now is in its revision.
+    pub(crate) fn report_as(&self, state: &str, outcome: &Outcome) -> serde_json::Value {
         let Outcome {
             revision,
             changed,
@@ -54,7 +59,9 @@ impl ChangeArguments {
                 format!("that is already so in revision {number}"),
             ),
             (true, true) => progress::done("Passed", format!("{action}; nothing was changed")),
-            (true, false) => progress::done("Done", format!("{action}; live in revision {number}")),
+            (true, false) => {
+                progress::done("Done", format!("{action}; {state} in revision {number}"))
+            }
         }
         json!({
             "changed": changed,

@@ -114,7 +114,7 @@ impl Publish {
             let (outcome, link) = registry
                 .preview(releases, secret()?, self.expires, options)
                 .await?;
-            let mut report = self.change.report(&outcome);
+            let mut report = self.change.report_as("recorded", &outcome);
             if !options.dry_run {
                 let url = url_of(&link, registry).await;
                 progress::done(

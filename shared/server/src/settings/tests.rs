@@ -137,6 +137,7 @@ origins = ["https://a.test", "https://b.test"]
 public_url = "https://shop.test"
 registry = "s3://sites/shop"
 secret = "true"
+site_name = "A shop"
 stop_delay_ms = 5
 render_cache_mb = 5
 stylesheet = "/shell.css"

@@ -99,7 +99,9 @@ async fn a_remote_that_loops_under_load_starves_no_other_page() {
     let other = || shell.page(json!([{ "name": "other", "props": {} }]));
     eventually(async || other().await.states() == ["server"]).await;
 
-    let _loops = [(); 40].map(|()| shell.visit(&path(slot("loop", "under load"))));
+    // Each has other props, or all would wait for one render.
+    let props = |index| json!([{ "props": { "fault": "loop", "text": "under load", "status": 400 + index } }]);
+    let _loops = Vec::from_iter((0..40).map(|index: u16| shell.visit(&path(props(index)))));
     let busy = r#"inlay_render_failures_total{remote="faulty",version="0.1.0",code="busy"}"#;
     eventually(async || shell.metric(busy).await == "8").await;
     eventually(async || times_logged(r#"text="under load""#) == 4).await;

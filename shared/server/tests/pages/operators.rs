@@ -29,7 +29,12 @@ async fn each_slot_is_timed_and_counted_by_remote_and_version() {
     let slots = json!([{ "props": {} }, { "props": { "fault": "panic" } }, { "props": 1 }]);
     let page = shell.page(slots).await;
     let timings = page.headers["server-timing"].to_str().unwrap().split(", ");
-    let timings = timings.map(|it| it.strip_prefix("faulty;dur=").unwrap().parse::<f64>());
+    let timings = timings.map(|it| {
+        it.strip_prefix("faulty;dur=")
+            .unwrap()
+            .trim_end_matches(";desc=miss")
+    });
+    let timings = timings.map(str::parse::<f64>);
     assert_eq!(timings.flatten().count(), 3);
 
     // The shell's own trial of the release is the fourth render.
