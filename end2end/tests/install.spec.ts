@@ -16,7 +16,7 @@ import { basename, delimiter, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { expect, type Page } from "@playwright/test";
-import { root, slot, shopTest as test } from "./harness";
+import { dropProblems, root, slot, shopTest as test } from "./harness";
 import { sample } from "./manual.ts";
 import { freePort } from "./servers.ts";
 import { serving } from "./workbench.ts";
@@ -186,7 +186,10 @@ test.describe("installed like any Rust tool", { tag: "@full" }, () => {
     await followTutorial(page, home, "");
   });
 
-  test("a new shell joins a workspace, and runs under `cargo leptos watch`", async ({ page }) => {
+  test("a new shell joins a workspace, and runs under `cargo leptos watch`", async ({
+    page,
+    problems,
+  }) => {
     await run(hello, "cargo inlay new --shell outlet");
     const ports = {
       LEPTOS_SITE_ADDR: `127.0.0.1:${await freePort()}`,
@@ -202,6 +205,8 @@ test.describe("installed like any Rust tool", { tag: "@full" }, () => {
       edit(join(folder, "src/main.rs"), '<h1>"outlet"', '<h1>"Edited"');
       await expect(page.locator("h1")).toHaveText("Edited", { timeout: 5 * 60_000 });
       await page.close();
+      // Live reload asks for the page while the shell restarts.
+      dropProblems(problems, /ERR_CONNECTION_REFUSED/);
     } finally {
       await watch.stop();
     }
