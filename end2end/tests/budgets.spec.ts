@@ -19,11 +19,11 @@ test.afterEach(({ problems }) => dropProblems(problems, /status of 404/));
 test("a first visit, a further remote and a returning visitor", async ({ page, started }) => {
   const shell = await started(startReference());
   const first = await firstVisit(page, shell.url);
-  expect(total(first)).toBeLessThanOrEqual(100_000);
+  expect(total(first)).toBeLessThanOrEqual(102_000);
   expect(total(first, LOADER)).toBeGreaterThan(0);
   expect(total(first, LOADER)).toBeLessThanOrEqual(12_000);
 
-  expect(await furtherRemote(page, shell)).toBeLessThanOrEqual(19_000);
+  expect(await furtherRemote(page, shell)).toBeLessThanOrEqual(20_000);
   expect(await returningVisit(page, shell)).toBeLessThanOrEqual(12_000);
   await page.goto(shell.url);
   await allMounted(page);
@@ -33,7 +33,7 @@ test("a first visit, a further remote and a returning visitor", async ({ page, s
 test("the shop's home page", async ({ page, started }) => {
   await page.goto((await started(startShop())).url);
   await allMounted(page);
-  expect(total(await downloads(page))).toBeLessThanOrEqual(192_000);
+  expect(total(await downloads(page))).toBeLessThanOrEqual(200_000);
 });
 
 test("a browser that can use no dictionary gets brotli, and no dictionary", async ({

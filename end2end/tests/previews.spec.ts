@@ -164,11 +164,7 @@ test("a link cannot be guessed or read from the registry, and it expires", async
   const { url, registry } = await started(
     startSite({ settings: 'public_url = "http://shop.test"\nbase_path = "/shop"' }),
   );
-  const {
-    url: link,
-    revision,
-    preview: id,
-  } = await preview(registry, "fixtures", ["probe"], "--expires", "4s");
+  const { url: link, revision, preview: id } = await preview(registry, "fixtures", ["probe"]);
   expect(link).toMatch(/^http:\/\/shop\.test\/shop\/_inlay\/preview\//);
   const status = async (last: string) =>
     (
@@ -195,7 +191,10 @@ test("a link cannot be guessed or read from the registry, and it expires", async
     expect(await status(guess), guess).toBe(404);
   const lookUp = `${url.replace(/\/shop\/?$/, "")}/shop/_inlay/remotes/probe?preview=~${id}`;
   expect((await request.get(lookUp)).status()).toBe(410);
-  await expect.poll(() => status(token), { timeout: 20_000 }).toBe(404);
+
+  const brief = await preview(registry, "fixtures", ["probe"], "--expires", "1s");
+  await expect.poll(() => status(brief.url.split("/").at(-1)), { timeout: 20_000 }).toBe(404);
+  expect(await status(token)).toBe(303);
 });
 
 test("when it is ended, an open page goes back to the live site, and its release is gone", async ({
