@@ -37,6 +37,7 @@ pub(crate) fn Preferences() -> impl IntoView {
     let class = style! {
         div {
             display: flex;
+            flex-wrap: wrap;
             gap: 0.25rem;
             justify-content: end;
             font-size: 0.9375rem;
