@@ -3,6 +3,8 @@
 use crate::platform::head;
 
 /// Sets the page's title, from the shell or the [primary](crate::Role::Primary) remote.
+///
+/// See [`set_status`] for an example.
 pub fn set_title(title: impl Into<String>) {
     head::set_title(title.into());
 }
@@ -10,6 +12,7 @@ pub fn set_title(title: impl Into<String>) {
 /// Sets a `<meta>` tag, from the shell or the [primary](crate::Role::Primary) remote.
 ///
 /// A name with a colon, such as `og:title`, is written as a `property`.
+/// See [`set_status`] for an example.
 pub fn set_meta(name: impl Into<String>, content: impl Into<String>) {
     head::set_meta(name.into(), content.into());
 }

@@ -67,6 +67,20 @@ where
 }
 
 /// What a remote means to its page.
+///
+/// ```
+/// # use leptos::prelude::*;
+/// use leptos_inlay::{Load, Named, Remote, Role};
+///
+/// #[component]
+/// fn ProductPage() -> impl IntoView {
+///     let (product, reviews) = (Named::new("product", "{}"), Named::new("reviews", "{}"));
+///     view! {
+///         <Remote props=product role=Role::Primary />
+///         <Remote props=reviews role=Role::Deferred load=Load::Visible />
+///     }
+/// }
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Role {
@@ -82,6 +96,8 @@ pub enum Role {
 }
 
 /// When the browser fetches a remote's code. The server's HTML shows in the meantime.
+///
+/// See [`Role`] for an example.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Load {

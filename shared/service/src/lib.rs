@@ -77,6 +77,30 @@ struct Service {
 /// Each render and each call has a thread to itself, so server code may block. SIGTERM lets those
 /// that are under way finish.
 ///
+/// Keep what they share, such as a pool of connections, in a `static` for server functions to read:
+///
+/// ```no_run
+/// # use std::{env, process::ExitCode, sync::OnceLock};
+/// # use leptos::prelude::*;
+/// # use leptos_inlay::{Contract, remote};
+/// # #[derive(Contract, Clone, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+/// # #[contract(name = "orders")]
+/// # pub struct Orders { page: u8 }
+/// # #[remote]
+/// # pub fn OrdersView(props: Signal<Orders>) -> impl IntoView { move || props.read().page }
+/// # struct Pool;
+/// # impl Pool { fn open(_: &str) -> Self { Self } }
+/// static POOL: OnceLock<Pool> = OnceLock::new();
+///
+/// fn main() -> ExitCode {
+///     // `cargo inlay build` runs this too, without a database, to have it describe itself.
+///     if let Ok(url) = env::var("ORDERS_DATABASE") {
+///         POOL.get_or_init(|| Pool::open(&url));
+///     }
+///     leptos_inlay_service::serve(OrdersView)
+/// }
+/// ```
+///
 /// # Panics
 /// If it is called inside a Tokio runtime. It starts its own.
 pub fn serve<P: RemoteProps, V: IntoView + 'static>(component: fn(P) -> V) -> ExitCode {

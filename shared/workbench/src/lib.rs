@@ -64,6 +64,26 @@ macro_rules! workbench {
 }
 
 /// The workbench of the remote whose contract is `C`. [`workbench!`] makes it.
+///
+/// ```no_run
+/// # use leptos::prelude::*;
+/// # use leptos_inlay::{Contract, remote};
+/// # use leptos_inlay_workbench::workbench;
+/// # #[derive(Contract, Clone, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+/// # #[contract(name = "catalog")]
+/// # pub struct Catalog { page: u8 }
+/// # #[remote]
+/// # pub fn CatalogView(props: Signal<Catalog>) -> impl IntoView { move || props.read().page }
+/// fn main() -> std::process::ExitCode {
+///     workbench!(CatalogView)
+///         .theme("../../style/theme.css")
+///         .languages(["en", "fr"])
+///         .user("ada", &["admin"])
+///         .setting("currency", "EUR")
+///         .upstream("warehouse", "http://127.0.0.1:8080/api")
+///         .run()
+/// }
+/// ```
 #[must_use = "call `run`"]
 pub struct Workbench<C> {
     renderer: Renderer,

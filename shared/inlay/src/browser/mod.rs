@@ -34,6 +34,17 @@ pub(crate) mod head {
 }
 
 /// Goes to another page, as a click on a link would. On the server it does nothing.
+///
+/// ```
+/// # use leptos::prelude::*;
+/// use leptos_inlay::{href, navigate};
+///
+/// #[component]
+/// fn CheckoutButton() -> impl IntoView {
+///     let checkout = href("/checkout");
+///     view! { <button on:click=move |_| navigate(&checkout)>"Check out"</button> }
+/// }
+/// ```
 pub fn navigate(url: &str) {
     match loader::inlay() {
         Some(inlay) => inlay.navigate(url),

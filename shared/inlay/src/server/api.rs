@@ -35,11 +35,27 @@ impl std::fmt::Display for FetchError {
 impl std::error::Error for FetchError {}
 
 /// The signed-in user, from the shell's session and never from the browser.
+///
+/// ```
+/// # use leptos::prelude::*;
+/// use leptos_inlay::server;
+///
+/// #[server]
+/// async fn open_invoices() -> Result<(), ServerFnError> {
+///     let user = server::user().ok_or_else(|| ServerFnError::new("sign in first"))?;
+///     let billing = server::setting("billing_url").ok_or_else(|| ServerFnError::new("billing is off"))?;
+///     let page = if user.roles.iter().any(|role| role == "accountant") { "all" } else { "mine" };
+///     server::redirect(format!("{billing}/invoices/{page}"));
+///     Ok(())
+/// }
+/// ```
 pub fn user() -> Option<User> {
     use_context::<Page>()?.state().user()
 }
 
 /// A value that the operator has put under `[remotes.NAME.settings]`.
+///
+/// See [`user`] for an example.
 pub fn setting(key: &str) -> Option<String> {
     let page = use_context::<Page>()?;
     let value = page.state().context.settings.get(key).cloned();
@@ -68,6 +84,8 @@ pub fn fetch(
 
 /// Sends the browser to `url`, with or without JavaScript: once this server function has succeeded,
 /// or in place of the page that the [primary](crate::Role::Primary) remote is being rendered for.
+///
+/// See [`user`] for an example.
 pub fn redirect(url: impl Into<String>) {
     if let Some(page) = use_context::<Page>() {
         page.state().head.redirect = Some(url.into());
@@ -75,11 +93,15 @@ pub fn redirect(url: impl Into<String>) {
 }
 
 /// The time. `SystemTime::now` panics in the sandbox.
+///
+/// See [`sleep`] for an example.
 pub fn now() -> SystemTime {
     host::now()
 }
 
 /// Bytes from the system's secure generator.
+///
+/// See [`sleep`] for an example.
 pub fn random<const N: usize>() -> [u8; N] {
     let mut bytes = [0; N];
     host::fill(&mut bytes);
@@ -87,6 +109,18 @@ pub fn random<const N: usize>() -> [u8; N] {
 }
 
 /// Waits. The time counts towards the deadline.
+///
+/// ```
+/// # use std::time::Duration;
+/// use leptos_inlay::server;
+///
+/// # futures::executor::block_on(async {
+/// let started = server::now();
+/// let [jitter] = server::random::<1>();
+/// server::sleep(Duration::from_millis(20 + u64::from(jitter % 20))).await;
+/// assert!(server::now() > started);
+/// # });
+/// ```
 pub async fn sleep(duration: Duration) {
     host::sleep(duration).await;
 }

@@ -26,6 +26,25 @@ impl<C: Contract> Story<C> {
     }
 
     /// Sets the value of a slice.
+    ///
+    /// ```
+    /// # use leptos::prelude::*;
+    /// # use leptos_inlay::{Contract, Slice, remote, testing::{Story, Test}, use_slice};
+    /// # #[derive(Contract, Clone, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+    /// # #[contract(name = "badge")]
+    /// # pub struct Badge { label: String }
+    /// # #[derive(Slice, Default, serde::Serialize, schemars::JsonSchema)]
+    /// # #[slice(name = "basket")]
+    /// # pub struct Basket { items: u32 }
+    /// #[remote]
+    /// fn BadgeView(props: Signal<Badge>) -> impl IntoView {
+    ///     let items = use_slice::<Basket>().items();
+    ///     move || format!("{}: {}", props.get().label, items.get())
+    /// }
+    ///
+    /// let story = Story::new("Two items", Badge { label: "Cart".into() }).slice(Basket { items: 2 });
+    /// assert_eq!(Test::new(BadgeView).story(story).render().text(), "Cart: 2");
+    /// ```
     pub fn slice<S: Slice>(mut self, value: S) -> Self {
         let written = || {
             let slice: SliceDeclaration = serde_json::from_str(S::DECLARATION)?;

@@ -46,6 +46,20 @@ use crate::{JsonError, json, platform::Connection};
 /// use_slice::<Wishes>().add(7);
 /// assert_eq!(use_slice::<Wishes>().count(), 1);
 /// # });
+///
+/// // Every remote may read this one. Only `cart` and the shell may write it.
+/// #[derive(Slice, Default, serde::Serialize, schemars::JsonSchema)]
+/// #[slice(name = "basket", writers = ["cart"])]
+/// pub struct Basket {
+///     pub items: u32,
+/// }
+///
+/// // Each remote that uses this one has a value of its own.
+/// #[derive(Slice, Default, serde::Serialize, schemars::JsonSchema)]
+/// #[slice(name = "draft", private)]
+/// pub struct Draft {
+///     pub text: String,
+/// }
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a slice",

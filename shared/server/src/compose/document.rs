@@ -16,6 +16,19 @@ use super::visit::{Navigation, Visit};
 
 /// A page's `<html>`, `<head>` and `<body>`. Remotes and slices work inside it.
 ///
+/// ```
+/// # use leptos::prelude::*;
+/// # #[component]
+/// # fn App() -> impl IntoView { "Hello" }
+/// use leptos_inlay_axum::{Document, Navigation};
+///
+/// // The document of a shell that hydrates.
+/// fn document(options: LeptosOptions) -> impl IntoView {
+///     let head = move || view! { <HydrationScripts options=options.clone() /> };
+///     view! { <Document title="Shop" head=head navigation=Navigation::Shell><App /></Document> }
+/// }
+/// ```
+///
 /// # Panics
 /// If its route was not given to [`run`](crate::run) or [`Inlay::attach`](crate::Inlay::attach).
 #[component]

@@ -17,6 +17,19 @@ pub(crate) use self::load::read_table;
 pub(crate) use self::urls::{PREFIX, Urls};
 
 /// A shell's `inlay.toml`. Its paths are relative to the file.
+///
+/// To change settings in code, start from [`load`](Self::load), [`new`](Self::new) or the default, and assign.
+/// Then give them to [`Inlay::start`](crate::Inlay::start).
+///
+/// ```no_run
+/// # use leptos_inlay_axum::Settings;
+/// let mut settings = Settings::load("inlay.toml")?;
+/// settings.base_path = "/shop".to_owned();
+/// settings.limits.deadline_ms = 500;
+/// let catalog = settings.remotes.entry("catalog".to_owned()).or_default();
+/// catalog.settings.insert("currency".to_owned(), "EUR".to_owned());
+/// # Ok::<(), leptos_inlay_axum::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
