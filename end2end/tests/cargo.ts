@@ -31,7 +31,7 @@ export function runnerIn(cwd: string, target: string) {
     const { failed, said } = await attempt(program, ...args);
     if (failed) throw new Error(said);
   };
-  return { attempt, run };
+  return { attempt, run, env };
 }
 
 /** A workspace with copies of these crates. It has the checkout's versions and its other crates. */
