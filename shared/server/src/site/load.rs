@@ -104,11 +104,15 @@ async fn fallback(
         return Some(failed);
     }
     let served = old.revision().remotes.get(name);
-    if let Some(served) = served.and_then(|it| usable(live, it.clone())) {
-        return Some(served);
+    let rest = served.and_then(|it| usable(live, it.clone()));
+    // What is left would lack the major of a release that has failed its trial.
+    let has_failed = |it: &Deployment| it.live.iter().any(|it| live.trials.has_failed(&it.id));
+    if rest.is_some() && !served.is_some_and(has_failed) {
+        return rest;
     }
     match required(live.source.registry.earlier(name, &failed)).await {
-        Ok(earlier) => earlier,
+        Ok(earlier) => earlier.or(rest),
+        Err(_) if rest.is_some() => rest,
         // The registry has stopped answering while the shell starts.
         Err(_) => live.source.registry.last_good().await?.remotes.remove(name),
     }

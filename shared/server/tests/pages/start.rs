@@ -17,14 +17,17 @@ async fn named(name: &str, version: &str, example: Value) -> Release {
     release
 }
 
-/// Its last remote has a sound release, and then one with this example.
-async fn start(example: Value) -> Shell {
-    let mut first = vec![named(LAST, "0.1.0", json!({})).await];
-    for index in 0..12 {
-        first.push(named(&format!("a{index}"), "0.1.0", json!({})).await);
+/// Its last remote has a sound release of each version, and then 0.1.1 with this example.
+async fn start(versions: &[&str], example: Value) -> Shell {
+    let mut revisions = Vec::new();
+    for version in versions {
+        revisions.push(vec![named(LAST, version, json!({})).await]);
     }
-    let second = vec![named(LAST, "0.1.1", example).await];
-    Shell::publishing(&[first, second], |_| {}).await
+    for index in 0..12 {
+        revisions[0].push(named(&format!("a{index}"), "0.1.0", json!({})).await);
+    }
+    revisions.push(vec![named(LAST, "0.1.1", example).await]);
+    Shell::publishing(&revisions, |_| {}).await
 }
 
 async fn shows(shell: &Shell, version: &str) -> bool {
@@ -34,11 +37,15 @@ async fn shows(shell: &Shell, version: &str) -> bool {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn it_is_ready_and_serves_a_remote_whose_trial_has_not_ended() {
-    assert!(shows(&start(json!({ "fault": "sleep" })).await, "0.1.1").await);
+    let shell = start(&["0.1.0"], json!({ "fault": "sleep" })).await;
+    assert!(shows(&shell, "0.1.1").await);
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_release_that_fails_its_postponed_trial_gives_way_to_the_one_before() {
-    let shell = start(json!({ "fault": "panic" })).await;
-    eventually(async || shows(&shell, "0.1.0").await).await;
+    // An older major that is live beside it is not the one before.
+    for versions in [&["0.1.0"][..], &["0.0.1", "0.1.0"]] {
+        let shell = start(versions, json!({ "fault": "panic" })).await;
+        eventually(async || shows(&shell, "0.1.0").await).await;
+    }
 }
