@@ -46,6 +46,16 @@ pub(crate) struct Exchange {
     request: Option<http::Request<()>>,
     sent: (Instant, SystemTime),
     writes: (Arc<AtomicU64>, u64),
+    write: Option<Write>,
+}
+
+/// Counts an unsafe request however it ends: one that was given up may have had its effect.
+struct Write(Arc<AtomicU64>);
+
+impl Drop for Write {
+    fn drop(&mut self) {
+        self.0.fetch_add(1, SeqCst);
+    }
 }
 
 impl Freshness {
@@ -78,9 +88,11 @@ impl Writes {
         if upstream.token.is_some() {
             head = head.header(header::AUTHORIZATION, "bearer");
         }
-        let count = counter.load(SeqCst);
+        let (request, count) = (head.body(()).ok(), counter.load(SeqCst));
+        let is_write = request.as_ref().is_some_and(|it| !it.method().is_safe());
         Exchange {
-            request: head.body(()).ok(),
+            request,
+            write: is_write.then(|| Write(counter.clone())),
             sent: (Instant::now(), SystemTime::now()),
             writes: (counter, count),
         }
@@ -88,13 +100,13 @@ impl Writes {
 }
 
 impl Exchange {
+    pub(crate) fn is_write(&self) -> bool {
+        self.write.is_some()
+    }
+
     /// `None` if the answer may not be reused at all.
     pub(crate) fn end(self, response: Option<&Response>) -> Option<Freshness> {
-        let request = self.request?;
-        if !request.method().is_safe() {
-            self.writes.0.fetch_add(1, SeqCst);
-            return None;
-        }
+        let request = self.request.filter(|_| self.write.is_none())?;
         let (response, (started, sent)) = (head_of(response?)?, self.sent);
         let values = |name| response.headers().get_all(name).into_iter();
         let texts = |name| values(name).filter_map(|it: &HeaderValue| it.to_str().ok());
@@ -141,7 +153,7 @@ mod tests {
     }
 
     /// `request` is a method, and perhaps a line with a header.
-    fn exchange(writes: &Writes, request: &str, token: bool, headers: &str) -> Option<Freshness> {
+    fn begin(writes: &Writes, request: &str, token: bool) -> Exchange {
         let upstream = Upstream {
             url: "http://upstream.test/".to_owned(),
             token: token.then(String::new),
@@ -154,7 +166,11 @@ mod tests {
             headers: pairs(request),
             body: Vec::new(),
         };
-        writes.begin(&upstream, &request).end(Some(&Response {
+        writes.begin(&upstream, &request)
+    }
+
+    fn exchange(writes: &Writes, request: &str, token: bool, headers: &str) -> Option<Freshness> {
+        begin(writes, request, token).end(Some(&Response {
             status: 200,
             headers: pairs(headers),
             body: Vec::new(),
@@ -215,6 +231,15 @@ mod tests {
         let kept = exchange(&writes, "GET", false, "cache-control: max-age=86400").unwrap();
         assert!(kept.is_fresh());
         exchange(&writes, "PUT", false, "");
+        assert!(!kept.is_fresh());
+    }
+
+    #[test]
+    fn so_does_a_write_that_is_given_up_before_its_answer() {
+        let writes = Writes::new();
+        let write = begin(&writes, "POST", false);
+        let kept = exchange(&writes, "GET", false, "cache-control: max-age=86400").unwrap();
+        drop(write);
         assert!(!kept.is_fresh());
     }
 }

@@ -180,6 +180,10 @@ impl Host<'_> {
                 self.witness.depend_on(Question::User);
                 let found = (self.upstreams)(&name);
                 let exchange = found.as_ref().map(|it| self.writes.begin(it, &request));
+                // The render may end before the answer comes.
+                if exchange.as_ref().is_some_and(|it| it.is_write()) {
+                    self.witness.fetched(None);
+                }
                 let response = upstream::send(&name, found, request).await;
                 self.witness
                     .fetched(exchange.and_then(|it| it.end(response.as_ref().ok())));
