@@ -220,6 +220,14 @@ test("when it is ended, an open page goes back to the live site, and its release
   expect((await inlay(registry, "preview", "end", begun.preview)).said).toContain("has ended");
 });
 
+test("when it has expired, its server functions no longer answer", async ({ started }) => {
+  const { url, registry } = await started(startSite());
+  const { releases } = await preview(registry, "fixtures", ["courier"], "--expires", "1s");
+  const call = () =>
+    fetch(`${url}/_inlay/calls/courier/${releases[0].id}/api/facts`, { method: "POST" });
+  await expect.poll(async () => (await call()).status, { timeout: 20_000 }).toBe(410);
+});
+
 test("it takes no version until it goes live, with no rebuild, and `prune` leaves it", async () => {
   const registry = scratch();
   await run(registry, "publish", noteAt("1.0.0"));

@@ -179,9 +179,10 @@ impl Registry {
             Ok::<_, Error>(Revision { action, ..revision })
         };
         let outcome = self.change(options, change).await?;
-        for (name, release) in ended.releases.iter().filter(|_| !options.dry_run) {
-            if !outcome.revision.names(&release.id) && !self.has_version(name, release).await? {
-                self.delete(&manifest_key(name, &release.id)).await?;
+        for (name, Published { version, id }) in ended.releases.iter().filter(|_| !options.dry_run)
+        {
+            if !outcome.revision.names(id) && !self.has_version(name, version, id).await? {
+                self.delete(&manifest_key(name, id)).await?;
             }
         }
         Ok(outcome)

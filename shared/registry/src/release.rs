@@ -138,13 +138,14 @@ impl Registry {
     }
 
     /// Whether this release has taken its version, as it does when visitors first get it.
-    pub(crate) async fn has_version(
+    pub async fn has_version(
         &self,
         name: &Name,
-        release: &Published,
+        version: &Version,
+        id: &str,
     ) -> Result<bool, Error> {
-        let id = self.read(&version_key(name, &release.version)).await?;
-        Ok(id.is_some_and(|id| id == release.id))
+        let taker = self.read(&version_key(name, version)).await?;
+        Ok(taker.is_some_and(|it| it == id))
     }
 
     /// The release that has this version, or else the one that is previewed with it.

@@ -22,7 +22,7 @@ use crate::{
 
 const MAX_RELEASES: usize = 16;
 const MAX_REVISIONS: usize = 32;
-/// Each release in memory costs a request to the registry every [`CHECK_INTERVAL`].
+/// Each release in memory costs two requests to the registry every [`CHECK_INTERVAL`].
 const MAX_IDLE: Duration = Duration::from_secs(15 * 60);
 const CHECK_INTERVAL: Duration = Duration::from_secs(1);
 /// For fetching and compiling one.
@@ -51,7 +51,7 @@ struct Release {
 
 /// Why a page cannot have its release.
 pub(crate) enum Unavailable {
-    /// Pruned or withdrawn.
+    /// Pruned or withdrawn, or of a preview that has ended.
     Gone,
     /// No release could have that id.
     Unknown,
@@ -130,7 +130,7 @@ impl Earlier {
             None => Arc::new(self.read(live.source.registry.manifest(name, id)).await?),
         };
         // It may have come from memory or the cache, and be gone since the last check.
-        match live.source.optional(is_deleted(live, name, id)).await {
+        match live.source.optional(is_gone(live, &manifest, id)).await {
             Some(true) => Err(Unavailable::Gone),
             _ => Ok(manifest),
         }
@@ -228,7 +228,7 @@ impl Earlier {
     }
 }
 
-/// Drops each release in memory that is deleted from the registry, for as long as the shell lives.
+/// Drops each release in memory that [is gone](is_gone), for as long as the shell lives.
 pub(super) async fn drop_withdrawn(live: Weak<Live>) {
     while let Some(live) = after(CHECK_INTERVAL, &live).await {
         // A site can have replaced releases too, while their successors compile or fail to.
@@ -254,7 +254,7 @@ pub(super) async fn drop_withdrawn(live: Weak<Live>) {
 
 async fn drop_if_withdrawn(live: &Live, id: &str, manifest: &Manifest) {
     // The poll already logs an unreachable registry.
-    let Ok(true) = required(is_deleted(live, manifest.name(), id)).await else {
+    let Ok(true) = required(is_gone(live, manifest, id)).await else {
         return;
     };
     let mut memory = live.earlier.memory();
@@ -267,8 +267,19 @@ async fn drop_if_withdrawn(live: &Live, id: &str, manifest: &Manifest) {
     tracing::info!(remote, version, release = id, "withdrawn");
 }
 
-/// A folder that is unmounted has lost everything, and that withdraws nothing.
-async fn is_deleted(live: &Live, name: &Name, id: &str) -> Result<bool, RegistryError> {
+/// Whether a release was deleted, or else never went live and its previews are over.
+async fn is_gone(live: &Live, manifest: &Manifest, id: &str) -> Result<bool, RegistryError> {
     let (registry, wanted) = (&live.source.registry, live.wanted());
-    Ok(!registry.has_release(name, id).await? && registry.still_has(&wanted).await?)
+    let (name, version) = (manifest.name(), &manifest.version);
+    let has_expired = async || {
+        Ok::<_, RegistryError>(
+            !wanted.names(id)
+                && !registry.has_version(name, version, id).await?
+                // A revision that has not been polled yet may begin its preview.
+                && registry.revision(wanted.number + 1).await?.is_none(),
+        )
+    };
+    let is_gone = !registry.has_release(name, id).await? || has_expired().await?;
+    // A folder that is unmounted has lost everything, and that withdraws nothing.
+    Ok(is_gone && registry.still_has(&wanted).await?)
 }

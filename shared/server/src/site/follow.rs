@@ -210,6 +210,7 @@ impl Follower {
         }
         live.earlier.add_replaced(&old, &site);
         *live.site.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(site);
+        live.previews.forget();
         self.tried = revision;
     }
 

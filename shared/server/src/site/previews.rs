@@ -20,6 +20,13 @@ impl Default for Previews {
     }
 }
 
+impl Previews {
+    /// Each holds the modules of the live site that it was made from, which must not outlast that.
+    pub(super) fn forget(&self) {
+        self.0.clear();
+    }
+}
+
 /// The preview that a [`Site`] shows.
 #[derive(Clone)]
 pub(crate) struct Previewed {
