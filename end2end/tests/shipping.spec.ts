@@ -6,6 +6,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect } from "@playwright/test";
+import { startFaultyS3 } from "./faulty-s3.ts";
 import { binary, dropProblems, scratch, test } from "./harness.ts";
 import { sample } from "./manual.ts";
 import { prepare, targetFolder } from "./prepared.ts";
@@ -126,6 +127,29 @@ test("one that is killed goes on from its step, and one that is overtaken change
   expect(await served(registry)).toMatchObject({ live: [{ version: "0.1.1" }], canary: null });
 });
 
+test("a bad canary is taken back once the registry answers again, or else is said to be live", async ({
+  started,
+}) => {
+  const s3 = await startFaultyS3(started);
+  const { registry, urls, shells } = await startReplicas(started, s3.direct);
+  await started(startVisitors(urls));
+  await run(registry, "publish", "--canary", "50", tempered("0.1.1", "frail"));
+  const rollout = (hold: string) =>
+    inlay(s3.registry, "rollout", "faulty", "--steps", "50", "--hold", hold, ...shells);
+
+  let refused = 0;
+  s3.fault = ({ method }) => method === "PUT" && ++refused > 0 && "refuse";
+  expect(await rollout("5s")).toMatchObject({
+    code: 5,
+    said: expect.stringMatching(/renders failed.*50% of visitors may still.*rollback faulty/),
+  });
+
+  // As many again, which is more than the S3 client tries by itself.
+  s3.fault = ({ method }) => method === "PUT" && refused-- > 0 && "refuse";
+  expect(await rollout("1h")).toMatchObject({ code: 6 });
+  expect(await served(registry)).toMatchObject({ live: [{ version: "0.1.0" }], canary: null });
+});
+
 test("a canary that fails in browsers is taken back, and false reports add no series", async ({
   page,
   started,
@@ -171,15 +195,17 @@ test("a canary that fails in browsers is taken back, and false reports add no se
 });
 
 test("it reads a real Prometheus, set up as the manual says @full", async ({ started }) => {
-  const { registry, urls } = await startReplicas(started);
+  const { registry, replicas, urls } = await startReplicas(started);
   await started(startVisitors(urls));
   const folder = scratch();
   writeFileSync(join(folder, "metrics-key"), METRICS_KEY);
-  const targets = JSON.stringify(urls.map((it) => new URL(it).host));
-  const jobs = sample("shipping.md", "Reading Prometheus").replace(
-    /targets: .*/,
-    `targets: ${targets}`,
+  // Each replica is a job of its own.
+  const [heading, job] = sample("shipping.md", "Reading Prometheus").split(
+    /(?<=configs:\n)(?= {2}-)/,
   );
+  const jobOf = (url: string, at: number) =>
+    job.replace("shop", `shop-${at}`).replace(/targets: .*/, `targets: ["${new URL(url).host}"]`);
+  const jobs = heading + urls.map(jobOf).join("");
   writeFileSync(join(folder, "prometheus.yml"), `global: { scrape_interval: 500ms }\n${jobs}`);
   const { url } = await started(startPrometheus(folder));
   const count = async () =>
@@ -195,7 +221,7 @@ test("it reads a real Prometheus, set up as the manual says @full", async ({ sta
       "--prometheus",
       url,
       "--selector",
-      `job="${job}"`,
+      `job=~"${job}-.*"`,
     );
   await run(registry, "publish", "--canary", "0", tempered("0.1.1", "novel"));
   expect(await rollout("other")).toMatchObject({
@@ -210,6 +236,15 @@ test("it reads a real Prometheus, set up as the manual says @full", async ({ sta
     await run(registry, "publish", "--canary", "0", tempered(version, temper));
     expect(await rollout("shop")).toMatchObject({ code: 6 });
   }
+
+  await run(registry, "publish", "--canary", "0", tempered("0.1.4", "sound"));
+  const halfBlind = rollout("shop");
+  await expect.poll(async () => (await served(registry)).canary.percent).toBeGreaterThan(0);
+  await replicas[1].stop();
+  expect(await halfBlind).toMatchObject({
+    code: 7,
+    said: expect.stringContaining("cannot scrape"),
+  });
 });
 
 const WORKFLOW = sample("shipping.md", "A workflow for GitHub");

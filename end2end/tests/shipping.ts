@@ -1,6 +1,6 @@
 // Two replicas with visitors, for the tests of rollouts.
 
-import { randomKey, type Started, scratch, startHost } from "./harness.ts";
+import { randomKey, type Shell, type Started, scratch, startHost } from "./harness.ts";
 import { slotsUrl } from "./host.ts";
 import { run, tempered } from "./releases.ts";
 
@@ -9,12 +9,12 @@ export const METRICS_KEY = randomKey();
 export const pageWith = (text: string) =>
   slotsUrl("/plain", [{ id: "one", name: "faulty", props: JSON.stringify({ text, looks: [] }) }]);
 
-export async function startReplicas(started: Started) {
-  const registry = scratch();
+export async function startReplicas(started: Started, registry = scratch()) {
   await run(registry, "publish", tempered("0.1.0", "sound"));
-  const urls: string[] = [];
-  for (const _ of [1, 2]) urls.push((await started(startHost({ registry }))).url);
-  return { registry, urls, shells: urls.flatMap((url) => ["--shell", url]) };
+  const replicas: Shell[] = [];
+  for (const _ of [1, 2]) replicas.push(await started(startHost({ registry })));
+  const urls = replicas.map(({ url }) => url);
+  return { registry, replicas, urls, shells: urls.flatMap((url) => ["--shell", url]) };
 }
 
 /** New visitors, to each replica in turn. One in five has an input that a frail release panics on. */

@@ -1,6 +1,11 @@
 //! Asks for a [`Reading`].
 
-use std::{collections::BTreeSet, env, time::Duration};
+use std::{
+    collections::BTreeSet,
+    env,
+    sync::{Mutex, PoisonError},
+    time::Duration,
+};
 
 use anyhow::{Context, Result, bail, ensure};
 use futures::future::join_all;
@@ -30,6 +35,8 @@ pub(crate) struct SourceArguments {
 pub(crate) struct Source {
     from: SourceArguments,
     client: Client,
+    /// The jobs that have had series of Inlay's. A job has none while all its targets are down.
+    jobs: Mutex<BTreeSet<Option<String>>>,
 }
 
 fn http_url(text: &str) -> Result<Url, &'static str> {
@@ -52,6 +59,7 @@ impl SourceArguments {
         Ok(Some(Source {
             from: self.clone(),
             client,
+            jobs: Mutex::default(),
         }))
     }
 }
@@ -112,7 +120,8 @@ impl Source {
         let Answer { data } =
             serde_json::from_str(&answer).context("its answer is not that of a query")?;
 
-        let (mut jobs, mut down) = (BTreeSet::new(), Vec::new());
+        let mut jobs = self.jobs.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut down = Vec::new();
         for Sample { mut metric, value } in data.result {
             let (name, value) = (
                 metric.remove("__name__").unwrap_or_default(),
@@ -126,7 +135,7 @@ impl Source {
             }
         }
         ensure!(
-            !jobs.is_empty(),
+            !reading.replicas.is_empty(),
             "it has no series of Inlay's: have it scrape /_inlay/metrics, and check --selector"
         );
         let down = down

@@ -5,12 +5,13 @@
 mod judge;
 mod watch;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use leptos_inlay_protocol::{Name, Version};
-use leptos_inlay_registry::{Deployment, Outcome, Published, Registry};
+use leptos_inlay_registry::{Deployment, Error, Outcome, Published, Registry};
 use serde_json::{Value, json};
+use tokio::time::sleep;
 
 use self::{
     judge::{Tolerance, Verdict},
@@ -117,6 +118,12 @@ impl Rollout {
             let guarded = registry.expecting(name, &deployment);
             let because = |reason: &str| guarded.by(change.provenance_with(reason));
             let done = |outcome: Outcome| drop(change.report(&outcome));
+            let stuck = |reason: &str| {
+                format!(
+                    "{subject} failed its step ({reason}), and {percent}% of visitors may still \
+                     get it: see `cargo inlay list {name}`, and run `cargo inlay rollback {name}`"
+                )
+            };
             match watch.step(&registry, &outcome.revision, percent).await? {
                 Verdict::Fine if percent < 100 => {}
                 Verdict::Fine => {
@@ -124,12 +131,14 @@ impl Rollout {
                     return Ok(report("promoted"));
                 }
                 Verdict::Worse(reason) => {
-                    done(because(&reason).rollback(name, None, options).await?);
+                    let undo = async || because(&reason).rollback(name, None, options).await;
+                    done(retry(self.hold, undo).await.context(stuck(&reason))?);
                     let cause = anyhow!("{subject} was rolled back at {percent}%: {reason}");
                     return Err(stop(6, "rolled_back", cause).into());
                 }
                 Verdict::Unclear(reason) => {
-                    done(because(&reason).canary(name, None, 0, options).await?);
+                    let undo = async || because(&reason).canary(name, None, 0, options).await;
+                    done(retry(self.hold, undo).await.context(stuck(&reason))?);
                     let cause = anyhow!(
                         "{subject} could not be judged at {percent}%: {reason}\n\
                          No visitor gets it now. Run this again, perhaps with a longer --hold or a larger first step."
@@ -143,6 +152,25 @@ impl Rollout {
             format!("{subject}; `cargo inlay promote {name}` gives it to everyone"),
         );
         Ok(report("held"))
+    }
+}
+
+/// No one may be watching, so a registry that is out of reach for a while must not leave a bad
+/// canary live. Trying again is safe, since a change that was made after all is then `Overtaken`.
+async fn retry(
+    patience: Duration,
+    change: impl AsyncFn() -> Result<Outcome, Error>,
+) -> Result<Outcome, Error> {
+    let begun = Instant::now();
+    loop {
+        match change().await {
+            Err(Error::Store(_) | Error::TimedOut(_) | Error::Unconfirmed { .. })
+                if begun.elapsed() < patience =>
+            {
+                sleep(Duration::from_secs(1)).await;
+            }
+            outcome => return outcome,
+        }
     }
 }
 
