@@ -115,10 +115,12 @@ impl Module {
         }
         let wasm = (self.fetch)().await?;
         limit::MODULE.check(wasm.len())?;
-        let (engine, _turn) = (
-            self.compiler.engine.clone(),
-            self.compiler.turn.lock().await,
-        );
+        // One that was unloaded comes from the disk, and need not wait for others to compile.
+        let _turn = match self.asks() {
+            None => Some(self.compiler.turn.lock().await),
+            Some(_) => None,
+        };
+        let engine = self.compiler.engine.clone();
         let compiled = tokio::task::spawn_blocking(move || {
             let module = wasmtime::Module::new(&engine, &wasm);
             engine::release_memory();
@@ -140,5 +142,54 @@ impl Module {
     fn set(&self, code: Option<Arc<InstancePre<Guest>>>) -> Option<Arc<InstancePre<Guest>>> {
         let mut place = self.code.write().unwrap_or_else(PoisonError::into_inner);
         std::mem::replace(&mut place, code)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{path::Path, sync::atomic::AtomicUsize};
+
+    use futures::FutureExt;
+
+    use super::{super::Sandbox, *};
+
+    /// The smallest module there is, and how often it has been fetched.
+    fn empty(cache: Option<&Path>) -> (Arc<Module>, Arc<AtomicUsize>) {
+        let fetches = Arc::new(AtomicUsize::new(0));
+        let counter = fetches.clone();
+        let fetch = move || {
+            counter.fetch_add(1, Relaxed);
+            async { Ok(Bytes::from_static(b"\0asm\x01\0\0\0")) }.boxed()
+        };
+        let sandbox = Sandbox::new(&Limits::default(), cache.map(Into::into)).unwrap();
+        let module = sandbox.module("empty".parse().unwrap(), Box::new(fetch));
+        (Arc::new(module), fetches)
+    }
+
+    #[tokio::test]
+    async fn a_module_leaves_memory_after_a_whole_idle_interval_and_comes_back() {
+        let cache = tempfile::tempdir().unwrap();
+        let (module, fetches) = empty(Some(cache.path()));
+        for _ in 0..3 {
+            module.code().await.unwrap();
+            module.unload_if_idle();
+            assert!(module.is_loaded());
+        }
+        module.unload_if_idle();
+        assert!(!module.is_loaded());
+        assert_eq!(fetches.load(Relaxed), 1);
+
+        let _another_compiles = module.compiler.turn.lock().await;
+        module.code().await.unwrap();
+        assert!(module.is_loaded());
+        assert_eq!(fetches.load(Relaxed), 2);
+    }
+
+    #[tokio::test]
+    async fn a_module_stays_where_it_would_have_to_be_compiled_again() {
+        let (module, _) = empty(None);
+        module.load().await.unwrap();
+        module.unload_if_idle();
+        assert!(module.is_loaded());
     }
 }
