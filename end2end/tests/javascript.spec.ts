@@ -8,6 +8,7 @@ import {
   allMounted,
   expectGivenUp,
   expectProblem,
+  scratch,
   slot,
   startHost,
   testAgainst,
@@ -261,6 +262,23 @@ test.describe("a library", () => {
       .toContain(`"revision":${revision},`);
     await open(page, url);
     await expect(page.locator("inlay-remote")).toHaveText(said("1.1.0"));
+  });
+
+  test("reaches an open page from a replica that started after it was replaced", async ({
+    page,
+    started,
+  }) => {
+    const registry = scratch();
+    await run(registry, "apply", greeter("1.0.0"));
+    // Libraries are served under this name too.
+    await run(registry, "publish", greeting("vendors", 1));
+    const first = await started(startHost({ registry }));
+    await page.goto(first.url + slotsUrl("/plain", [{ ...wish("vendors"), load: "interaction" }]));
+    await first.stop();
+    await run(registry, "apply", greeter("1.1.0"));
+    await started(startHost({ registry, port: Number(new URL(first.url).port) }));
+    await slot(page, "vendors").dispatchEvent("pointerover");
+    await expect(slot(page, "vendors")).toHaveText("Hello from 1.0.0, vendors");
   });
 
   for (const [what, mark] of [

@@ -31,6 +31,8 @@ mod error;
 
 mod random;
 
+mod memory;
+
 mod settings;
 
 mod visitor;

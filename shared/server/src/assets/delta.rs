@@ -16,10 +16,12 @@ use leptos_inlay_registry::{
     dictionary,
 };
 use quick_cache::sync::Cache;
+use sha2::Digest;
 use tokio::{sync::Semaphore, task::spawn_blocking, time::timeout};
 
 use super::{Encoded, accepts};
 use crate::{
+    memory::weighted,
     settings::Urls,
     site::{BySize, Source},
 };
@@ -49,7 +51,7 @@ pub(super) struct Deltas {
 impl Deltas {
     pub(super) fn new(urls: Urls) -> Self {
         Self {
-            packed: Cache::with_weighter(1000, CACHE_BYTES, BySize),
+            packed: weighted(1000, CACHE_BYTES, BySize),
             turn: Semaphore::new(1).into(),
             urls,
         }
@@ -78,6 +80,8 @@ impl Deltas {
         let takes_brotli = accepts(request, "dcb");
         let pack = async {
             let base = base(source, name, extension(file), &hash).await?;
+            // Its name is only half of the hash, and each made-up other half would be packed anew.
+            (sha2::Sha256::digest(&base.plain)[..] == hash).then_some(())?;
             let known = (&*name_of(&hash, dictionary::EXTENSION), &base.plain[..]);
             let stored = match takes_brotli {
                 true => source.tail(name, (file, &asset.plain), known).await,

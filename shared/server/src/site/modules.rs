@@ -17,8 +17,10 @@ use leptos_inlay_registry::{
 };
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use quick_cache::sync::Cache;
+use tokio::sync::Mutex;
 
 use super::{BySize, Live, Unavailable, required};
+use crate::memory::weighted;
 
 const LINKED_BYTES: u64 = 32 << 20;
 const MAX_LISTS: usize = 32;
@@ -28,6 +30,8 @@ const NOT_IN_PATH: &AsciiSet = &CONTROLS.add(b'%').add(b'?').add(b'#');
 pub(super) struct Linker {
     /// The lists that pages have been given, by fingerprint.
     lists: Cache<String, Arc<Vendors>>,
+    /// The newest revision whose list is among them, so that a made-up fingerprint costs no reads.
+    read: Mutex<u64>,
     /// By the URLs that a module's imports are linked to, and its file.
     linked: Cache<(Vec<String>, String), Asset, BySize>,
 }
@@ -36,7 +40,8 @@ impl Default for Linker {
     fn default() -> Self {
         Self {
             lists: Cache::new(MAX_LISTS),
-            linked: Cache::with_weighter(200, LINKED_BYTES, BySize),
+            read: Mutex::default(),
+            linked: weighted(200, LINKED_BYTES, BySize),
         }
     }
 }
@@ -112,29 +117,21 @@ impl Live {
         path: &str,
     ) -> Result<(String, Asset), Unavailable> {
         let is_fingerprint = |it: &str| File::is_name(&format!("{it}.json"));
-        let list = |id: &str| {
-            let current = self.wanted();
-            let current =
-                || (current.vendors.fingerprint() == id).then(|| Arc::new(current.vendors.clone()));
-            let vendors = self
-                .linker
-                .lists
-                .get(id)
-                .or_else(current)
-                .ok_or(Unavailable::Gone)?;
-            Ok(List {
-                id: id.to_owned(),
-                vendors,
-            })
+        let of_library = match *owner == vendor::assets_owner() {
+            true => self.list(folder).await?,
+            false => None,
         };
-        let (file, needs, list) = if *owner == vendor::assets_owner() {
-            let list = list(folder)?;
+        // A remote may have the name that the libraries are served under.
+        let (file, needs, list) = if let Some(list) = of_library {
             let found = list.vendors.0.values().find(|it| it.file.name == path);
             let Vendor { file, imports, .. } = found.ok_or(Unavailable::Gone)?.clone();
             (file, imports, Some(list))
         } else {
             let (id, list) = match folder.split_once('-') {
-                Some((id, list_id)) => (id, Some(list(list_id)?)),
+                Some((id, list_id)) => (
+                    id,
+                    Some(self.list(list_id).await?.ok_or(Unavailable::Gone)?),
+                ),
                 None => (folder, None),
             };
             if !is_fingerprint(id) {
@@ -149,6 +146,27 @@ impl Live {
             None => required(self.source.release_file(owner, &file.name)).await,
         };
         Ok((file.name, asset.map_err(Unavailable::Registry)?))
+    }
+
+    /// A page may have its list from another replica, or from before this one started.
+    async fn list(&self, id: &str) -> Result<Option<List>, Unavailable> {
+        let Linker { lists, read, .. } = &self.linker;
+        if !lists.contains_key(id) {
+            let (mut read, newest) = (read.lock().await, self.wanted().number);
+            let oldest = newest.saturating_sub(MAX_LISTS as u64).max(*read) + 1;
+            for number in oldest.min(newest)..=newest {
+                match self.earlier.revision(self, number).await {
+                    Ok(it) => lists.insert(it.vendors.fingerprint(), Arc::new(it.vendors.clone())),
+                    Err(Unavailable::Gone) => {}
+                    Err(other) => return Err(other),
+                }
+            }
+            *read = newest;
+        }
+        Ok(lists.get(id).map(|vendors| List {
+            id: id.to_owned(),
+            vendors,
+        }))
     }
 
     fn url_of(&self, library: &Vendor, list: &List) -> String {

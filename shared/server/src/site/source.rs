@@ -14,6 +14,7 @@ use tokio::time::timeout;
 
 use crate::{
     error::{Cause, Error},
+    memory::weighted,
     settings::Settings,
 };
 
@@ -45,8 +46,8 @@ impl Source {
         Ok(Self {
             registry,
             is_unreachable: false.into(),
-            release_files: Cache::with_weighter(1000, RELEASE_FILES_BYTES, BySize),
-            shell_files: Cache::with_weighter(32, SHELL_FILES_BYTES, BySize),
+            release_files: weighted(1000, RELEASE_FILES_BYTES, BySize),
+            shell_files: weighted(32, SHELL_FILES_BYTES, BySize),
         })
     }
 

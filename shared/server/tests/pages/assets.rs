@@ -1,3 +1,6 @@
+use base64::prelude::{BASE64_STANDARD, Engine};
+use sha2::{Digest, Sha256};
+
 use crate::support::{Shell, faulty};
 
 #[tokio::test(flavor = "multi_thread")]
@@ -21,6 +24,27 @@ async fn assets_are_compressed_and_immutable() {
             "public, max-age=31536000, immutable"
         );
         assert!(packed.bytes.len() < wasm.bytes.len() / 2);
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_dictionary_is_used_only_if_all_of_its_hash_is_right() {
+    let (shell, release) = (Shell::start().await, faulty().await);
+    let file = release.manifest.files.wasm.unwrap();
+    let url = format!("/_inlay/assets/faulty/{}", file.name);
+    let right = Sha256::digest(shell.get(&url, &[]).await.bytes);
+    let mut wrong = right;
+    wrong[31] ^= 1;
+    for (hash, used) in [(right, "dcz"), (wrong, "br")] {
+        let named = format!(":{}:", BASE64_STANDARD.encode(hash));
+        let headers = [
+            ("accept-encoding", "br, dcz"),
+            ("available-dictionary", &named),
+        ];
+        assert_eq!(
+            shell.get(&url, &headers).await.headers["content-encoding"],
+            used
+        );
     }
 }
 

@@ -23,6 +23,7 @@ pub(super) use self::{
     witness::{Facts, Witness},
 };
 use self::{flights::Flights, freshness::Freshness};
+use crate::memory::weighted;
 
 /// What an entry costs beside its text, roughly.
 const ENTRY_BYTES: u64 = 512;
@@ -59,6 +60,7 @@ pub(super) enum Lookup {
 pub(super) struct RenderCache {
     /// An entry displaces others only once it has been asked for again, so hot ones outlast a scan.
     entries: Cache<Key, Entry, BySize>,
+    max_reply_bytes: u64,
     flights: Flights,
 }
 
@@ -92,7 +94,8 @@ impl RenderCache {
     pub(super) fn new(bytes: u64) -> Option<Self> {
         let entries = (bytes / (4 * ENTRY_BYTES)).min(1 << 20) as usize;
         (bytes > 0).then(|| Self {
-            entries: Cache::with_weighter(entries, bytes, BySize),
+            entries: weighted(entries, bytes, BySize),
+            max_reply_bytes: bytes / 16,
             flights: Flights::default(),
         })
     }
@@ -133,6 +136,9 @@ impl RenderCache {
             path.push(path[index].then(question, &witness.facts));
         }
         let reply = match reply {
+            Some(reply) if reply.weight() as u64 > self.max_reply_bytes => {
+                Err("it is larger than a sixteenth of `render_cache_mb`")
+            }
             Some(reply) => seen.obstacle.map_or(Ok(reply), Err),
             None => Err("it failed"),
         };
@@ -203,6 +209,22 @@ mod tests {
     use leptos_inlay_protocol::render::Snapshot;
 
     use super::*;
+
+    #[test]
+    fn a_large_reply_is_either_kept_or_said_not_to_be() {
+        let cache = RenderCache::new(32 << 20).unwrap();
+        for (kilobytes, code) in [(2000, "miss"), (2100, "pass"), (16_000, "pass")] {
+            let request = &mut Request::new(kilobytes.to_string(), Snapshot::new());
+            let reply = Reply {
+                html: "x".repeat(kilobytes * 1000),
+                ..Reply::default()
+            };
+            let key = Key::of("release", request);
+            let reuse = cache.keep(key, &Witness::default(), Some(&reply));
+            let is_kept = cache.get(key, &Facts::default()).is_some();
+            assert_eq!((reuse.code(), is_kept), (code, code == "miss"));
+        }
+    }
 
     #[test]
     fn keys_that_never_repeat_neither_grow_it_nor_push_out_hot_ones() {
