@@ -1,6 +1,7 @@
 //! Compares a candidate with the live release, by rendering both with the props that the registry knows.
 
 mod cases;
+mod lines;
 mod report;
 
 use std::time::{Duration, UNIX_EPOCH};
@@ -193,7 +194,6 @@ struct Fault {
     is_certain: bool,
 }
 
-/// All that a render adds to a page, with a line for each tag.
 fn render(
     module: &[u8],
     manifest: &Manifest,
@@ -213,18 +213,7 @@ fn render(
             return Ok(Err(Fault { cause, is_certain }));
         }
     };
-    let head = &reply.head;
-    let mut lines = Vec::from_iter(head.status.iter().map(|it| format!("Status: {it}")));
-    lines.extend(head.redirect.iter().map(|it| format!("Location: {it}")));
-    lines.extend(head.title.iter().map(|it| format!("<title>{it}</title>")));
-    lines.extend(
-        head.meta
-            .iter()
-            .map(|(name, it)| format!("<meta name={name:?} content={it:?}>")),
-    );
-    // Leptos's markers show nothing.
-    lines.push(reply.html.replace("<!>", "").replace("><", ">\n<"));
-    Ok(Ok(lines.join("\n") + "\n"))
+    Ok(Ok(lines::of(&reply)))
 }
 
 fn diff(old: &str, new: &str) -> String {
