@@ -123,7 +123,7 @@ pub(crate) fn Preferences() -> impl IntoView {
 
 #[cfg(test)]
 mod tests {
-    use leptos_inlay::testing::Test;
+    use leptos_inlay::{Prefs, Theme, testing::Test};
 
     use crate::HeaderView;
 
@@ -136,5 +136,15 @@ mod tests {
             page.html()
         );
         assert_eq!(page.html().matches("selected").count(), 1);
+    }
+
+    #[test]
+    fn the_button_offers_the_other_theme_in_any_language() {
+        let mut dark = Prefs::default();
+        dark.theme = Theme::Dark;
+        let page = Test::new(HeaderView).slice(dark).language("fr").render();
+        assert!(!page.html().contains(r#"value="dark""#), "{}", page.html());
+        let page = Test::new(HeaderView).language("fr").render();
+        assert!(page.html().contains(r#"value="dark""#), "{}", page.html());
     }
 }

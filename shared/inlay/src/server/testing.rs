@@ -97,12 +97,13 @@ impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
         self
     }
 
-    /// Sets the page's language.
+    /// Sets the page's language, and leaves its theme.
     pub fn language(self, tag: &str) -> Self {
-        self.slice(Prefs {
+        let prefs = Prefs {
             language: tag.to_owned(),
-            ..Prefs::default()
-        })
+            ..self.prefs()
+        };
+        self.slice(prefs)
     }
 
     /// Signs a user in. Their name is also their id.
@@ -148,9 +149,7 @@ impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
         let _ = any_spawner::Executor::init_futures_executor();
         let declared = Declared::of::<P>().unwrap_or_else(|cause| panic!("{cause}"));
         let uses = declared.uses();
-        let prefs = self.store.get(Prefs::NAME);
-        let language = prefs.and_then(|it| serde_json::from_str(it.value["language"].get()).ok());
-        let language = language.unwrap_or_else(|| Prefs::default().language);
+        let language = self.prefs().language;
         let request = Request {
             context: self.context,
             nonce: "test-nonce".to_owned(),
@@ -167,6 +166,17 @@ impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
             verdict.map_err(|it| eprintln!("warning: {it}")).is_ok()
         });
         Rendered(reply)
+    }
+
+    fn prefs(&self) -> Prefs {
+        let read = |SliceValue { value, .. }: &SliceValue| {
+            Some(Prefs {
+                theme: serde_json::from_str(value["theme"].get()).ok()?,
+                language: serde_json::from_str(value["language"].get()).ok()?,
+            })
+        };
+        let prefs = self.store.get(Prefs::NAME);
+        prefs.and_then(read).unwrap_or_default()
     }
 }
 
