@@ -33,7 +33,8 @@ export function parse<T = Json>(text: string): T {
 export function stringify(value: unknown): string {
   return JSON.stringify(value, (key: string, item: unknown) => {
     if (typeof item === "bigint") return JSON.rawJSON(String(item));
-    if (Object.is(item, -0)) return JSON.rawJSON("-0.0");
+    // Rounding makes a -0 by accident, so an older browser gets the 0 that equals it.
+    if (Object.is(item, -0)) return JSON.rawJSON?.("-0.0") ?? 0;
     const lost =
       typeof item === "number"
         ? !Number.isFinite(item)

@@ -193,7 +193,7 @@ export class Slot extends HTMLElement {
       if (signal.aborted) return;
       this.#wasDue = true;
       if (this.dataset.error) throw `wrong props: ${this.dataset.error}`;
-      this.#enter("loading");
+      if (served) this.#enter("loading");
       const started = performance.now();
       release = await releaseOf(this.getAttribute("name") ?? "", versionFor(this, !!served));
       let bundle = await bundleOf(release);
