@@ -80,7 +80,7 @@ pub(super) async fn confirm(
         .await?;
     let content = html! {
         form.card.confirm method="post" {
-            p { "This will " strong { (revision.action) } " for every visitor, within a second. The gate has no objection." }
+            p { "This will " strong { (revision.action) } " for every visitor. The gate has no objection." }
             input type="hidden" name="token" value=(app.token);
             input type="hidden" name="seen" value=(revision.number.saturating_sub(1));
             label { "Message for the history" input name="message" maxlength="1000" autocomplete="off"; }

@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use super::{
     App, actions,
-    page::{Filter, Health, Page, changes, page, remote_link, table, when},
+    page::{Filter, Health, Page, changes, counted, page, remote_link, table, when},
 };
 use crate::size;
 
@@ -40,7 +40,7 @@ pub(super) async fn remotes(State(app): State<Arc<App>>, Query(filter): Query<Fi
     };
     let content = html! {
         p.muted {
-            "Revision " (revision.number) " · " (revision.remotes.len()) " remotes · shells: "
+            "Revision " (revision.number) " · " (counted(revision.remotes.len() as u64, "remote")) " · shells: "
             (Vec::from_iter(site.shells.keys().map(|it| &**it)).join(", "))
             @if site.shells.is_empty() { "none has started" }
         }

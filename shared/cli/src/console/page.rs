@@ -196,8 +196,13 @@ impl Health {
                 span.tag.good { "healthy" }
             }
             @if it.mounts.total > 0.0 {
-                " " span.muted { (format!("{} requests, {:.1} ms", it.mounts.total, it.renders.mean_ms())) }
+                " " span.muted { (format!("{}, {:.1} ms", counted(it.mounts.total as u64, "request"), it.renders.mean_ms())) }
             }
         }
     }
+}
+
+/// Such as "1 remote" or "7 remotes".
+pub(super) fn counted(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

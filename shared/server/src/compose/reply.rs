@@ -29,7 +29,7 @@ impl Composer {
         number: usize,
     ) -> Marks {
         const TOO_LATE: &str = "is dropped, since the response's head has been sent: \
-                                do not defer this slot, or put it in the shell's `Suspense`";
+                                neither defer this slot nor put it in the shell's `Suspense`";
         for (name, value) in &reply.headers {
             match remote.description.uses.set_cookie(name, value) {
                 Ok(_) if place.late => remote.warn_once(format!("its cookie {TOO_LATE}")),
