@@ -1,6 +1,6 @@
 //! Building the shell and the command, and publishing remotes with them.
 
-use std::{fs, io, path::Path, process::Command, thread};
+use std::{fs, io, path::Path, process::Command};
 
 use anyhow::{Context, Result};
 
@@ -21,14 +21,6 @@ pub(crate) fn natives(workspace: &Workspace, flags: &[&str]) -> Result<()> {
 pub(crate) fn binaries(workspace: &Workspace, names: &[&str]) -> Result<()> {
     native_build(workspace)
         .args(names.iter().flat_map(|name| ["--bin", name]))
-        .run()
-}
-
-/// Builds one binary on half of the cores, and prints only errors, since another build is running.
-pub(crate) fn in_background(workspace: &Workspace, name: &str) -> Result<()> {
-    let jobs = thread::available_parallelism().map_or(1, |it| it.get().div_ceil(2));
-    native_build(workspace)
-        .args(["--bin", name, "--quiet", "--jobs", &jobs.to_string()])
         .run()
 }
 

@@ -5,7 +5,6 @@ use std::{
     io::{BufRead, BufReader},
     net::{SocketAddr, TcpListener},
     process::Stdio,
-    thread,
 };
 
 use anyhow::{Context, Result, anyhow};
@@ -19,21 +18,16 @@ pub(crate) fn run(addr: &str) -> Result<()> {
     let mut workspace = Workspace::find()?;
     tools::for_building(&mut workspace)?;
 
-    announce("Building the command and the service (the first build takes several minutes)");
-    build::binaries(&workspace, &["cargo-inlay", "orders-service"])?;
+    announce("Building the shell and the command (the first build takes several minutes)");
+    build::binaries(&workspace, &["shell", "cargo-inlay", "orders-service"])?;
 
-    announce("Building and publishing the remotes, and building the shell meanwhile");
-    // Linking a remote keeps only one core busy.
-    thread::scope(|scope| {
-        let shell = scope.spawn(|| build::in_background(&workspace, "shell"));
-        // The shell's contracts may have been edited too, and the gate knows only those of its last run.
-        let (registry, flags) = (".inlay/registry".as_ref(), ["--dev", "--force"]);
-        build::stock_shop(&workspace, registry, &flags)?;
-        if !shell.is_finished() {
-            announce("Waiting for the shell's build");
-        }
-        shell.join().map_err(|_| anyhow!("building it panicked"))?
-    })?;
+    announce("Building and publishing the remotes");
+    // The shell's contracts may have been edited too, and the gate knows only those of its last run.
+    build::stock_shop(
+        &workspace,
+        ".inlay/registry".as_ref(),
+        &["--dev", "--force"],
+    )?;
 
     announce("Starting the service for orders, and the shell");
     let mut bytes = [0; 16];
