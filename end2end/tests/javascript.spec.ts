@@ -6,6 +6,7 @@ import { expect, type Page } from "@playwright/test";
 import { misfit } from "../../shared/cli/adapter/src/schema.ts";
 import {
   allMounted,
+  dropProblems,
   expectGivenUp,
   expectProblem,
   scratch,
@@ -266,6 +267,7 @@ test.describe("a library", () => {
 
   test("reaches an open page from a replica that started after it was replaced", async ({
     page,
+    problems,
     started,
   }) => {
     const registry = scratch();
@@ -279,6 +281,8 @@ test.describe("a library", () => {
     await started(startHost({ registry, port: Number(new URL(first.url).port) }));
     await slot(page, "vendors").dispatchEvent("pointerover");
     await expect(slot(page, "vendors")).toHaveText("Hello from 1.0.0, vendors");
+    // The browser asks for the icon after `load`, when the first replica may have stopped.
+    dropProblems(problems, /ERR_CONNECTION_REFUSED/);
   });
 
   for (const [what, mark] of [

@@ -267,7 +267,8 @@ test.describe("the theme", () => {
     });
     const release = await hold(page, "**/*.js");
     await page.goto("/", { waitUntil: "commit" });
-    await page.waitForFunction("window.seen?.size");
+    // Not `waitForFunction` with a string: the page's policy forbids its second `eval`.
+    await expect.poll(() => page.evaluate("window.seen?.size")).toBeGreaterThan(0);
     await expect(slot(page, "header")).toHaveAttribute("state", "server");
     release();
     await allMounted(page);
