@@ -123,5 +123,7 @@ test.describe("the manual's shells", { tag: "@full" }, () => {
     await page.goto(url);
     await expect.poll(sent, { timeout: 60_000 }).toEqual([expect.anything(), failure(/loading/)]);
     await expectProblem(problems, /inlay: .*cart/);
+    // The browser's own words for the missing file.
+    dropProblems(problems, /integrity/);
   });
 });
