@@ -1,8 +1,8 @@
 // The other servers of a real site, each on loopback.
 
-import { spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { chownSync, existsSync, readdirSync, writeFileSync } from "node:fs";
 import { createServer, type RequestListener } from "node:http";
 import { type AddressInfo, connect } from "node:net";
 import { delimiter, extname, join } from "node:path";
@@ -87,6 +87,38 @@ export async function startRedis() {
   const args = ["--bind", "127.0.0.1", "--port", `${port}`, "--save", "", "--dir", scratch()];
   return { url: `redis://127.0.0.1:${port}`, ...(await listening("redis-server", args, port)) };
 }
+
+/** A new cluster, whose user `postgres` needs no password. */
+export async function startPostgres() {
+  prepare("postgres");
+  const [port, folder] = [await freePort(), scratch()];
+  // Debian keeps the programs off `PATH`.
+  const versions = existsSync(DEBIAN_POSTGRES) ? readdirSync(DEBIAN_POSTGRES) : [];
+  const PATH = [process.env.PATH, ...versions.map((it) => join(DEBIAN_POSTGRES, it, "bin"))].join(
+    delimiter,
+  );
+  // It refuses to run as root.
+  const user = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
+  if (user.uid) chownSync(folder, NOBODY, NOBODY);
+  const options = { ...user, cwd: folder, env: { PATH } };
+  execFileSync("initdb", ["--no-sync", "--auth=trust", "--username=postgres", "data"], options);
+  const args = ["-D", "data", "-F", "-h", "127.0.0.1", "-p", `${port}`, "-k", ""];
+  const child = spawn("postgres", args, { ...options, stdio: "ignore" });
+  const exited = once(child, "close");
+  const status = () =>
+    spawnSync("pg_isready", ["-h", "127.0.0.1", "-p", `${port}`, "-U", "postgres"], options).status;
+  await expect.poll(status, { timeout: 30_000 }).toBe(0);
+  return {
+    url: `postgres://postgres@127.0.0.1:${port}/postgres`,
+    async stop() {
+      child.kill("SIGINT");
+      await exited;
+    },
+  };
+}
+
+const DEBIAN_POSTGRES = "/usr/lib/postgresql";
+const NOBODY = 65534;
 
 /** `server` is the inside of its one `server` block, and `http` whatever stands beside that. */
 export async function startNginx(port: number, server: string, http = "") {

@@ -35,15 +35,25 @@ export async function serving(child: ChildProcessWithoutNullStreams, folder?: st
 }
 
 /** Runs a remote's workbench. Its bundle is that of its release in the prepared `registry`. */
-export function startWorkbench(name: string, registry: string, port = 0) {
+export function startWorkbench(
+  name: string,
+  registry: string,
+  port = 0,
+  fill = (_site: string) => {},
+) {
   const site = mkdtempSync(join(tmpdir(), "inlay-site-"));
   const remote = join(fixture(registry), "remotes", name);
   const [release = ""] = readdirSync(join(remote, "releases"));
   const { files } = JSON.parse(readFileSync(join(remote, "releases", release), "utf8"));
-  cpSync(join(remote, "assets", files.script.name), join(site, "pkg/app.js"));
+  cpSync(join(remote, "assets", files.script.name), join(site, `pkg/${name}.js`));
   // Named as cargo-leptos's `hash-files` would.
-  cpSync(join(remote, "assets", files.wasm.name), join(site, `pkg/app.${files.wasm.name}`));
-  const env = { LEPTOS_SITE_ADDR: `127.0.0.1:${port}`, LEPTOS_SITE_ROOT: site };
+  cpSync(join(remote, "assets", files.wasm.name), join(site, `pkg/${name}.${files.wasm.name}`));
+  fill(site);
+  const env = {
+    LEPTOS_SITE_ADDR: `127.0.0.1:${port}`,
+    LEPTOS_SITE_ROOT: site,
+    LEPTOS_OUTPUT_NAME: name,
+  };
   return serving(spawn(binary(name), { env }), site);
 }
 

@@ -1,10 +1,11 @@
 // What cannot work as a remote is refused before it is live, with its cause and the remedy.
 
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "@playwright/test";
 import { copyOfCrates } from "../helpers/cargo.ts";
 import { binary, root, scratch, test } from "../helpers/harness.ts";
+import { MODULES } from "../helpers/javascript.ts";
 
 const CRATE = "end2end/fixtures/browser-only";
 const read = (file: string) => readFileSync(join(root, CRATE, file), "utf8");
@@ -41,6 +42,18 @@ const CASES: Record<string, Case> = {
     dependencies: `tokio = { version = "1", features = ["net"], optional = true }`,
     says: [/`(mio|tokio)` does not build for the sandbox \(refused → tokio/, /server::fetch/],
   },
+  "a WebSocket in the sandbox": {
+    code: `use leptos::server_fn::{BoxedStream, Websocket, codec::JsonEncoding};
+      #[server(protocol = Websocket<JsonEncoding, JsonEncoding>)]
+      async fn echo(input: BoxedStream<u8, ServerFnError>) -> Result<BoxedStream<u8, ServerFnError>, ServerFnError> { Ok(input) }
+      None`,
+    says: [/takes a WebSocket/, /run it as a service/],
+  },
+  "a route with no server function": {
+    code: "None",
+    metadata: 'routes = ["/feed.xml"]',
+    says: [/no server function at its route \/feed.xml/, /`prefix` and `endpoint`/],
+  },
   "the session's cookie": {
     metadata: 'cookies = ["inlay-session"]',
     says: [/may not declare the cookie `inlay-session`/],
@@ -70,3 +83,26 @@ for (const [name, { code, dependencies = "", metadata = "", says }] of Object.en
       expect([failed, existsSync(join(registry, "revisions"))]).toEqual([true, false]);
     }
   });
+
+test("what a release loses of an app under cargo-leptos is warned of, and Tailwind is run @full", async () => {
+  test.setTimeout(20 * 60_000);
+  const copy = copyOfCrates("refused", [CRATE]);
+  const keys =
+    '[package.metadata.leptos]\ntailwind-input-file = "input.css"\nserver-fn-prefix = "/rpc"\n';
+  const manifest = read("Cargo.toml")
+    .replace('"browser-only"', '"refused"')
+    .replace("leptos.workspace = true", 'leptos = { workspace = true, features = ["islands"] }');
+  copy.write(`${CRATE}/Cargo.toml`, manifest + keys);
+  copy.write(`${CRATE}/input.css`, '@import "tailwindcss";');
+  const view = 'pub fn field() -> impl IntoView { view! { <input class="p-7" oninput="go()" /> } }';
+  copy.write(`${CRATE}/src/lib.rs`, `${read("src/lib.rs")}\n${view}`);
+  symlinkSync(MODULES, join(copy.folder, "node_modules"));
+
+  const { failed, said } = await copy.attempt(binary("cargo-inlay"), "build", CRATE);
+  expect(failed, said).toBe(false);
+  for (const pattern of [/`server-fn-prefix` has no effect/, /islands/, /lib.rs:\d+: .*`on:input`/])
+    expect(said).toMatch(pattern);
+  const release = /Wrote (.*)/.exec(said)?.[1] ?? "";
+  const { files } = JSON.parse(readFileSync(join(release, "manifest.json"), "utf8"));
+  expect(readFileSync(join(release, files.sheet.name), "utf8")).toContain(".p-7");
+});

@@ -219,7 +219,7 @@ for (const renderer of ["sandbox", "service"]) {
         "ServerError|the shell's log has the cause",
       ]);
       await expect.poll(shell.log).toContain("a secret");
-      expect((await post("x".repeat(1 << 20))).status()).toBe(413);
+      expect((await post("x".repeat(25 << 20))).status()).toBe(413);
       expect((await page.request.post(`${url}-not`)).status()).toBe(404);
       for (const headers of [
         { origin: "http://other.test" },

@@ -23,6 +23,7 @@ test("a form whose service is down leads back to its page", async ({ page, start
   await send(page, "tea");
   await expect(page.getByText("Unavailable")).toBeVisible();
   expect(page.url()).toContain(`${shell.url + PAGE}&__path=`);
+  await expect(page.getByRole("alert")).toContainText("Your form could not be processed");
 
   await started(startService(fixture("courier"), {}, Number(new URL(service.url).port)));
   await page.reload();

@@ -1,6 +1,7 @@
 // Signing in and out, access rules, checkout, and what the shell does by default to be safe.
 
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
 import AxeBuilder from "@axe-core/playwright";
@@ -84,9 +85,21 @@ test("an anonymous visitor checks out, and the order is there after a restart", 
   await started(startShop([], options));
   await page.reload();
   await expect(page.getByRole("article")).toHaveCount(1);
+  const saving = page.waitForEvent("download");
+  await page.getByRole("link", { name: "Download as a spreadsheet" }).click();
+  const saved = await saving;
+  expect(saved.suggestedFilename()).toBe("orders.csv");
+  const HEAD = '\ufeff"Order","Date","Address","Product","Quantity","Total in EUR"\n';
+  expect(readFileSync(await saved.path(), "utf8").replace(/\d{4}-\d\d-\d\d/g, "DAY")).toBe(
+    `${HEAD}1,"DAY","'1 Kiln Lane <b>","Stoneware mug",2,48.00\n1,"DAY","'1 Kiln Lane <b>","Round teapot",1,58.00\n`,
+  );
+
   await page.getByRole("button", { name: "Sign out" }).click();
   await enter(page, "admin", "/orders", shop.url);
   await expect(page.getByText("You have not ordered anything yet.")).toBeVisible();
+  const address = `${shop.url}/orders/export.csv`;
+  expect(await (await page.request.get(address)).text()).toBe(HEAD);
+  expect((await fetch(address, { redirect: "manual" })).status).toBe(303);
 });
 
 shopTest.describe("with JavaScript off", () => {

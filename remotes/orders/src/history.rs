@@ -24,7 +24,10 @@ pub(crate) fn History() -> impl IntoView {
                         .is_new
                         .then(|| view! { <p role="status">{move || words().confirmed}</p> });
                     let cards = orders.into_iter().map(|order| view! { <Card order /> });
-                    EitherOf3::B((thanks, cards.collect_view()))
+                    let export = view! {
+                        <p><a href=href("/orders/export.csv") download>{move || words().export}</a></p>
+                    };
+                    EitherOf3::B((thanks, cards.collect_view(), export))
                 }
                 Err(error) => {
                     leptos::logging::error!("{error}");

@@ -4,6 +4,8 @@ mod api;
 mod checkout;
 #[cfg(not(target_arch = "wasm32"))]
 pub mod database;
+#[cfg(all(feature = "ssr", not(target_arch = "wasm32")))]
+mod export;
 mod history;
 mod lines;
 mod words;

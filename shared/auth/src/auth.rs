@@ -3,6 +3,7 @@ use std::{fmt, sync::Arc};
 use axum::{
     Router,
     extract::{Request, State},
+    http::Extensions,
     middleware::{from_fn_with_state, map_request_with_state},
 };
 use leptos_inlay_protocol::User;
@@ -94,6 +95,13 @@ impl Auth {
     /// `sub`, `aud`, `name`, `roles`, `iat` and `exp`, and `/_inlay/jwks.json` verifies it.
     pub fn token(&self, user: &User, audience: &str) -> String {
         self.0.tokens.sign(user, audience)
+    }
+
+    /// Who holds a request's session now, from the store. For a response that outlasts a sign-out.
+    pub async fn user_now(&self, request: &Extensions) -> Option<User> {
+        let id = request.get::<Session>()?.id();
+        let unread = Session::new(id, Arc::new(self.0.store.clone()), None);
+        self.user(&unread).await
     }
 
     async fn user(&self, session: &Session) -> Option<User> {

@@ -12,14 +12,37 @@ use lightningcss::{
 };
 use percent_encoding::percent_decode_str;
 
-use crate::{Error, bundle::Bundle};
+use crate::{Error, Public, bundle::Bundle};
 
-/// The file that `url` names, unless it is absolute or points into the page.
-pub(crate) fn local_file(url: &str, folder: &Path) -> Option<PathBuf> {
+/// The file that `url` names, unless it is hosted or points into the page. A relative URL is first
+/// taken to be from the sheet's own `folder`, and then from where cargo-leptos would serve the sheet.
+pub(crate) fn file_at(url: &str, folder: &Path, public: Option<&Public>) -> Option<PathBuf> {
     let path = url.split(['?', '#']).next()?;
     let has_scheme = path.split('/').next()?.contains(':');
-    let is_relative = !(path.is_empty() || path.starts_with('/') || has_scheme);
-    is_relative.then(|| folder.join(&*percent_decode_str(path).decode_utf8_lossy()))
+    if path.is_empty() || path.starts_with("//") || has_scheme {
+        return None;
+    }
+    let path = percent_decode_str(path).decode_utf8_lossy();
+    let beside = (!path.starts_with('/')).then(|| folder.join(&*path));
+    let served = public.and_then(|it| Some(it.folder.as_ref()?.join(it.path_of(&path))));
+    let mut files = beside.iter().chain(&served);
+    files.find(|it| it.is_file()).cloned().or(beside)
+}
+
+impl Public {
+    /// Where on the site a sheet's URL leads, without the first slash.
+    fn path_of(&self, path: &str) -> String {
+        let start = if path.starts_with('/') { "" } else { &self.pkg };
+        let mut parts = Vec::new();
+        for part in start.split('/').chain(path.split('/')) {
+            match part {
+                "" | "." => {}
+                ".." => drop(parts.pop()),
+                part => parts.push(part),
+            }
+        }
+        parts.join("/")
+    }
 }
 
 /// Adds the assets of the sheet `name` to a bundle, and points its URLs at them.
@@ -38,9 +61,24 @@ impl<'i> Visitor<'i> for Collector<'_> {
     }
 
     fn visit_url(&mut self, url: &mut Url<'i>) -> Result<(), Error> {
-        let Some(path) = local_file(&url.url, self.folder) else {
+        let public = self.bundle.public.as_ref();
+        let Some(path) = file_at(&url.url, self.folder, public) else {
             return Ok(());
         };
+        // cargo-leptos does not look, and the sheets of libraries often name files that no page uses.
+        if let Some(public) = public.filter(|_| !path.is_file()) {
+            let (place, served) = (
+                format!("{}:{}", self.name, url.loc.line),
+                public.path_of(&url.url),
+            );
+            let warning = format!(
+                "{place}: {:?} is no file beside the sheet or in `assets-dir`",
+                &*url.url
+            );
+            url.url = format!("/{served}").into();
+            self.bundle.warnings.push(warning);
+            return Ok(());
+        }
         let bytes = fs::read(&path).map_err(|error| {
             Error::new(
                 format!("{}:{}", self.name, url.loc.line),

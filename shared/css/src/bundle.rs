@@ -18,7 +18,7 @@ use lightningcss::{
     visitor::Visit,
 };
 
-use crate::{Error, Source, assets, print};
+use crate::{Error, Public, Source, assets, print};
 
 #[derive(Default)]
 pub(crate) struct Bundle {
@@ -28,6 +28,12 @@ pub(crate) struct Bundle {
     pub(crate) assets: Vec<Blob>,
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
+    /// The `@import`s that the browser is left to follow. Their sheets apply to the whole page.
+    pub(crate) hosted: Vec<String>,
+    /// While a [`Source::Served`] is being read.
+    pub(crate) public: Option<Public>,
+    /// How many of the `@import`s that are being followed have a layer or a condition.
+    conditions: usize,
     /// The files being read, outermost first.
     open: Vec<PathBuf>,
     imported: Vec<PathBuf>,
@@ -37,10 +43,7 @@ pub(crate) fn bundle(sources: &[Source]) -> Result<Bundle, Error> {
     let mut bundle = Bundle::default();
     let mut parts = Vec::new();
     for source in sources {
-        parts.push(match source {
-            Source::File(path) => (Some(identity(path)), bundle.file(path, None)?),
-            Source::Text { css, name, folder } => (None, bundle.text(css, name, folder)?),
-        });
+        parts.push(bundle.source(source)?);
     }
     for (file, css) in parts {
         if file.is_none_or(|file| !bundle.imported.contains(&file)) {
@@ -51,6 +54,20 @@ pub(crate) fn bundle(sources: &[Source]) -> Result<Bundle, Error> {
 }
 
 impl Bundle {
+    /// The source's file, if it is one, and its CSS.
+    fn source(&mut self, source: &Source) -> Result<(Option<PathBuf>, String), Error> {
+        Ok(match source {
+            Source::File(path) => (Some(identity(path)), self.file(path, None)?),
+            Source::Text { css, name, folder } => (None, self.text(css, name, folder)?),
+            Source::Served(source, public) => {
+                self.public = Some(public.clone());
+                let part = self.source(source)?;
+                self.public = None;
+                part
+            }
+        })
+    }
+
     pub(crate) fn note_input(&mut self, path: &Path) {
         push_new(&mut self.inputs, identity(path));
     }
@@ -112,11 +129,16 @@ impl Bundle {
 
     fn import(&mut self, rule: &ImportRule, name: &str, folder: &Path) -> Result<String, Error> {
         let (place, url) = (place(name, rule.loc.line), &rule.url);
-        let Some(path) = assets::local_file(url, folder) else {
-            let cause = format!(
-                "cannot bundle \"{url}\": save a copy beside this file and @import it by a relative path"
-            );
-            return Err(Error::new(place, cause));
+        let Some(path) = assets::file_at(url, folder, self.public.as_ref()) else {
+            if self.conditions > 0 {
+                let cause = format!(
+                    "\"{url}\" cannot take on the layer or the condition with which this file is \
+                     imported: move this @import to the sheet that imports the file"
+                );
+                return Err(Error::new(place, cause));
+            }
+            push_new(&mut self.hosted, print(rule)?);
+            return Ok(String::new());
         };
         if self.open.contains(&identity(&path)) {
             let cause = format!("\"{url}\" is imported in a circle: remove this @import");
@@ -124,7 +146,11 @@ impl Bundle {
         }
         self.imported.push(identity(&path));
 
+        let is_conditional =
+            rule.layer.is_some() || rule.supports.is_some() || !rule.media.media_queries.is_empty();
+        self.conditions += usize::from(is_conditional);
         let mut css = self.file(&path, Some(&place))?;
+        self.conditions -= usize::from(is_conditional);
         if let Some(layer) = &rule.layer {
             let layer = layer.as_ref().map(print).transpose()?.unwrap_or_default();
             css = format!("@layer {layer}{{{css}}}");
@@ -140,7 +166,7 @@ impl Bundle {
 }
 
 /// One path for all the ways to spell a file's.
-fn identity(path: &Path) -> PathBuf {
+pub(crate) fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 

@@ -32,7 +32,7 @@ use lightningcss::{
 
 use crate::region::Region;
 pub use error::Error;
-pub use sources::sources_of_crate;
+pub use sources::{add_served, sources_of_crate};
 
 /// Part of each scope, so that a sheet never meets the slots of a release that was scoped another way.
 const METHOD: &str = "nested";
@@ -51,6 +51,17 @@ pub enum Source {
         /// What its `url()`s and `@import`s are relative to.
         folder: PathBuf,
     },
+    /// A sheet that cargo-leptos would serve, and whose URLs were written for that place.
+    Served(Box<Source>, Public),
+}
+
+/// Where the URLs of a [`Source::Served`] lead.
+#[derive(Clone, Debug)]
+pub struct Public {
+    /// The folder whose files are at the site's root, if there is one.
+    pub folder: Option<PathBuf>,
+    /// The site's folder that has the sheet, such as `pkg`.
+    pub pkg: String,
 }
 
 /// The part of a page that a sheet styles.
@@ -79,6 +90,20 @@ pub struct Sheet {
     pub inputs: Vec<PathBuf>,
     /// What was dropped or not understood, each with its file and line.
     pub warnings: Vec<String>,
+    /// How many bytes at the start of `css` are [`imports`](Self::imports).
+    imports_length: usize,
+}
+
+impl Sheet {
+    /// The `@import`s of hosted sheets, which a browser reads only at the start of a file.
+    pub fn imports(&self) -> &str {
+        &self.css[..self.imports_length]
+    }
+
+    /// The rest of it.
+    pub fn rules(&self) -> &str {
+        &self.css[self.imports_length..]
+    }
 }
 
 /// Joins `sources`, in order and with their imports, into one sheet for `scope`.
@@ -124,8 +149,10 @@ pub fn build(sources: &[Source], scope: Scope) -> Result<Sheet, Error> {
     if !css.is_empty() {
         css.insert_str(0, &bundle.licences.concat());
     }
+    let [imports, css] = [bundle.hosted.concat(), css].map(|it| it.replace("</", r"<\/"));
     Ok(Sheet {
-        css: css.replace("</", r"<\/"),
+        imports_length: imports.len(),
+        css: imports + &css,
         scope: id,
         assets: bundle.assets,
         inputs: bundle.inputs,

@@ -9,7 +9,7 @@ use leptos_inlay_protocol::text;
 use proc_macro2::{TokenStream, TokenTree};
 use walkdir::WalkDir;
 
-use crate::{Error, Source};
+use crate::{Error, Public, Source, bundle::identity};
 
 /// The styles of the crate in `folder`: each `.css` under `src`, then `style.css`, then the
 /// `stylers.css` that its build script wrote to `out_dir`.
@@ -43,6 +43,27 @@ pub fn sources_of_crate(folder: &Path, out_dir: Option<&Path>) -> Result<Vec<Sou
         });
     }
     Ok(sources)
+}
+
+/// Adds the sheets that cargo-leptos makes of the files `inputs`, in place of those files.
+pub fn add_served(
+    sources: &mut Vec<Source>,
+    inputs: &[&Path],
+    served: Vec<Source>,
+    public: &Public,
+) {
+    let inputs = Vec::from_iter(inputs.iter().map(|it| identity(it)));
+    sources
+        .retain(|source| !matches!(source, Source::File(file) if inputs.contains(&identity(file))));
+    // stylers' rules stay last.
+    let end = sources
+        .iter()
+        .take_while(|it| matches!(it, Source::File(_)))
+        .count();
+    let served = served
+        .into_iter()
+        .map(|it| Source::Served(it.into(), public.clone()));
+    sources.splice(end..end, served);
 }
 
 fn read(path: &Path) -> Result<String, Error> {

@@ -360,3 +360,37 @@ fn the_viewports_overflow_is_dropped_with_a_warning() {
     );
     assert!(matches!(&sheet.warnings[..], [only] if only.contains("set it on `:host`")));
 }
+
+#[test]
+fn a_hosted_sheet_is_imported_first_and_once() {
+    let font = "@import url(https://fonts.test/css?family=A) screen;";
+    let sheet = remote(&format!("{font} {font} p {{ color: red }}"));
+    assert_eq!(
+        sheet.imports(),
+        r#"@import "https://fonts.test/css?family=A" screen;"#
+    );
+    assert!(sheet.css.starts_with(sheet.imports()) && sheet.rules().contains("color:red"));
+}
+
+#[test]
+fn a_served_sheet_finds_its_files_where_cargo_leptos_has_them() {
+    let css = br#"@import "/vendor.css"; a { background: url(../a.png), url(/a.png?v=1), url(b.png), url(/api/c), url(../d.png) }"#;
+    let folder = folder(&[
+        ("style/main.css", css),
+        ("style/b.png", b"b"),
+        ("public/a.png", b"a"),
+        ("public/vendor.css", b"b { order: 1 }"),
+    ]);
+    let public = leptos_inlay_css::Public {
+        folder: Some(folder.path().join("public")),
+        pkg: "pkg".to_owned(),
+    };
+    let source = Source::File(folder.path().join("style/main.css"));
+    let sheet = build(&[Source::Served(source.into(), public)], Scope::Global).unwrap();
+    let [a, b] = ["a", "b"].map(|it| Blob::new(it, "png").file.name);
+    assert_eq!(
+        sheet.css,
+        format!("b{{order:1}}a{{background:url({a}),url({a}),url({b}),url(/api/c),url(/d.png)}}")
+    );
+    assert!(matches!(&sheet.warnings[..], [only] if only.contains("\"../d.png\" is no file")));
+}

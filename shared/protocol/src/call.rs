@@ -1,16 +1,17 @@
 //! HTTP messages as data: a browser's call to a server function, and a remote's to an upstream.
 
-use serde::{Deserialize, Serialize};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use crate::{
-    Uses,
-    render::{Context, Snapshot},
-};
+use crate::render::{Context, Snapshot};
+
+/// The capability of a shell to stream calls, and to follow what a service's own router answers.
+pub const HTTP: &str = "http";
 
 /// Where, below the URL of a release's server functions, the loader has its slot rendered again.
 pub const RENDER_AGAIN: &str = "/_inlay/render";
 
-/// A call to a server function.
+/// A request for a server function, or for one of a remote's routes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Call {
     /// Its path is the function's own, without the shell's prefix.
@@ -19,9 +20,12 @@ pub struct Call {
     pub store: Snapshot,
     /// Who calls, and what the operator has set.
     pub context: Context,
+    /// Whether the request's body and the response's travel as streams, outside the messages.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub streams: bool,
 }
 
-/// What a server function answered.
+/// The answer to a [`Call`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Called {
     /// For the browser.
@@ -54,64 +58,6 @@ pub struct Response {
     /// Its body.
     #[serde(with = "as_base64")]
     pub body: Vec<u8>,
-}
-
-impl Request {
-    /// What a remote is shown of a browser's call. Credentials stay with the shell.
-    pub fn from_browser(
-        parts: &http::request::Parts,
-        path: &str,
-        body: Vec<u8>,
-        uses: &Uses,
-        language: &str,
-    ) -> Self {
-        let mut headers = pairs(&parts.headers);
-        headers.retain(|(name, _)| ["accept", "content-type", "referer"].contains(&name.as_str()));
-        headers.extend(uses.request_headers(&parts.headers, language));
-        let query = parts.uri.query().map(|query| format!("?{query}"));
-        Self {
-            method: parts.method.to_string(),
-            path: format!("/{path}{}", query.unwrap_or_default()),
-            headers,
-            body,
-        }
-    }
-}
-
-impl Response {
-    /// What a browser is shown of a remote's response: no policy, and no cookie but those that it
-    /// declares. `dropped` is told of each header that is left out.
-    pub fn for_browser(
-        mut self,
-        uses: &Uses,
-        mut dropped: impl FnMut(String),
-    ) -> Result<http::Response<Vec<u8>>, http::Error> {
-        const PASSED: [&str; 5] = [
-            "content-disposition",
-            "content-type",
-            "location",
-            "serverfnerror",
-            "serverfnredirect",
-        ];
-        const ADDED: [(&str, &str); 3] = [
-            ("cache-control", "private, no-store"),
-            ("content-security-policy", "sandbox allow-downloads"),
-            ("x-content-type-options", "nosniff"),
-        ];
-        self.headers
-            .retain_mut(|(name, value)| match name.as_str() {
-                "content-length" => false,
-                name if PASSED.contains(&name) => true,
-                name => {
-                    let cookie = uses.set_cookie(name, value).map_err(&mut dropped);
-                    let text = cookie.map(|it| String::from_utf8_lossy(it.as_bytes()).into_owned());
-                    text.map(|text| *value = text).is_ok()
-                }
-            });
-        self.headers
-            .extend(ADDED.map(|(name, value)| (name.to_owned(), value.to_owned())));
-        self.try_into()
-    }
 }
 
 impl<B: Into<Vec<u8>>> From<http::Request<B>> for Request {
@@ -172,6 +118,21 @@ pub fn pairs(headers: &http::HeaderMap) -> Vec<(String, String)> {
         .iter()
         .map(|(name, value)| (name.to_string(), text(value)))
         .collect()
+}
+
+/// A [`Call`] or a [`Called`] as the value of a header, for when the HTTP body is the stream.
+pub fn to_header(message: &impl Serialize) -> http::HeaderValue {
+    let json = serde_json::to_vec(message).expect("a message has only text keys");
+    let text = BASE64_STANDARD.encode(json);
+    text.try_into().expect("base64 is valid in a header")
+}
+
+/// Reads what [`to_header`] wrote.
+pub fn from_header<T: DeserializeOwned>(value: &http::HeaderValue) -> Result<T, String> {
+    let json = BASE64_STANDARD
+        .decode(value)
+        .map_err(|error| error.to_string())?;
+    serde_json::from_slice(&json).map_err(|error| error.to_string())
 }
 
 mod as_base64 {

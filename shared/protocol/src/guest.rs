@@ -4,8 +4,10 @@
 //! The guest runs until it is done or waits, and returns the place of its [`Output`]. While it
 //! waits it holds no thread: the host performs its [`HostCall`]s and polls again with each answer.
 //!
-//! Each [`Message`] is JSON. A render's props and its HTML follow that as they are, after a NUL, since
-//! escaping and scanning them would cost a tenth of a page's time.
+//! Each [`Message`] is JSON. A render's props, its HTML and a piece of a call's body follow that as they
+//! are, after a NUL, since escaping and scanning them would cost a tenth of a page's time.
+
+use std::mem::take;
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
@@ -43,46 +45,68 @@ pub const AFTER_MISSING_SETTING: &str = " (after it asked for a setting that has
 
 /// An [`Input`] or an [`Output`], as it lies in the guest's memory.
 pub trait Message: Serialize + DeserializeOwned {
-    /// The text that travels outside the JSON.
-    fn bulk(&mut self) -> Option<&mut String>;
+    /// The part that travels outside the JSON.
+    fn bulk(&mut self) -> Option<Bulk<'_>>;
 
     /// Writes it.
     fn encode(mut self) -> Vec<u8> {
-        let bulk = self.bulk().map(std::mem::take).unwrap_or_default();
+        let bulk = match self.bulk() {
+            Some(Bulk::Text(text)) => take(text).into_bytes(),
+            Some(Bulk::Bytes(bytes)) => take(bytes),
+            None => Vec::new(),
+        };
         let mut bytes = Vec::with_capacity(512 + bulk.len());
         serde_json::to_writer(&mut bytes, &self).expect("a message has only text keys");
         if !bulk.is_empty() {
             bytes.push(0);
-            bytes.extend_from_slice(bulk.as_bytes());
+            bytes.extend_from_slice(&bulk);
         }
         bytes
     }
 
     /// Reads it.
     fn decode(bytes: &[u8]) -> serde_json::Result<Self> {
-        let text = str::from_utf8(bytes).map_err(serde::de::Error::custom)?;
-        let (json, bulk) = text.split_once('\0').unwrap_or((text, ""));
-        let mut message: Self = serde_json::from_str(json)?;
-        if let Some(field) = message.bulk() {
-            field.push_str(bulk);
+        let text = |bytes| str::from_utf8(bytes).map_err(serde::de::Error::custom);
+        let (json, bulk) = match memchr::memchr(0, bytes) {
+            Some(end) => (&bytes[..end], &bytes[end + 1..]),
+            None => (bytes, &[][..]),
+        };
+        let mut message: Self = serde_json::from_str(text(json)?)?;
+        match message.bulk() {
+            Some(Bulk::Text(field)) => field.push_str(text(bulk)?),
+            Some(Bulk::Bytes(field)) => field.extend_from_slice(bulk),
+            None => {}
         }
         Ok(message)
     }
 }
 
+/// See [`Message::bulk`].
+pub enum Bulk<'a> {
+    /// Props or HTML.
+    Text(&'a mut String),
+    /// A piece of a body.
+    Bytes(&'a mut Vec<u8>),
+}
+
 impl Message for Input {
-    fn bulk(&mut self) -> Option<&mut String> {
+    fn bulk(&mut self) -> Option<Bulk<'_>> {
         match self {
-            Self::Render(request) => Some(&mut request.props),
+            Self::Render(request) => Some(Bulk::Text(&mut request.props)),
+            Self::Answer(_, Answer::Read(Ok(Some(bytes)))) => Some(Bulk::Bytes(bytes)),
             _ => None,
         }
     }
 }
 
 impl Message for Output {
-    fn bulk(&mut self) -> Option<&mut String> {
+    fn bulk(&mut self) -> Option<Bulk<'_>> {
         match self {
-            Self::Rendered(reply) => Some(&mut reply.html),
+            Self::Rendered(reply) => Some(Bulk::Text(&mut reply.html)),
+            Self::Pending(calls) => calls.iter_mut().find_map(|(_, call)| match call {
+                HostCall::Write(bytes) => Some(Bulk::Bytes(bytes)),
+                _ => None,
+            }),
             _ => None,
         }
     }
@@ -96,7 +120,7 @@ pub enum Input {
     Describe,
     /// Asks for [`Output::Rendered`].
     Render(render::Request),
-    /// Asks for [`Output::Called`].
+    /// Asks for [`Output::Called`], or if it streams for [`HostCall::Respond`] and [`Output::Ended`].
     Call(call::Call),
     /// Completes the host call with this id.
     Answer(u32, Answer),
@@ -129,6 +153,10 @@ pub enum Output {
     Rendered(render::Reply),
     /// A server function's answer.
     Called(call::Called),
+    /// The response that it has streamed is complete.
+    Ended,
+    /// A service's middleware has refused or redirected the page. The reply has only a head and headers.
+    Declined(render::Reply),
     /// Why the props do not fit the contract.
     WrongProps(String),
     /// Why it cannot do what was asked.
@@ -153,6 +181,12 @@ pub enum HostCall {
     Sleep(u64),
     /// Send this request to the upstream of this name.
     Fetch(String, call::Request),
+    /// Answer with the next piece of the caller's body.
+    Read,
+    /// Send the head of the response.
+    Respond(call::Called),
+    /// Send this piece of the response's body, and answer when there is room for the next.
+    Write(Vec<u8>),
 }
 
 /// The result of a [`HostCall`].
@@ -163,4 +197,8 @@ pub enum Answer {
     Slept,
     /// The upstream's response, or why there is none.
     Fetched(Result<call::Response, String>),
+    /// The piece, `None` at the end, or why the body breaks off.
+    Read(Result<Option<Vec<u8>>, String>),
+    /// The head or the piece is on its way.
+    Sent,
 }

@@ -7,6 +7,7 @@
 
 pub mod call;
 pub mod guest;
+pub mod headers;
 pub mod host;
 pub mod imports;
 pub mod limit;
@@ -19,6 +20,7 @@ pub mod text;
 mod file;
 mod manifest;
 mod name;
+mod route;
 mod user;
 mod uses;
 
@@ -28,6 +30,7 @@ pub use manifest::{
     SliceDeclaration, SliceSpec,
 };
 pub use name::{InvalidName, Name};
+pub use route::{InvalidRoute, Route};
 pub use semver::Version;
 pub use user::User;
 pub use uses::{Runs, Uses};
@@ -43,6 +46,9 @@ pub const CAPABILITIES: &[&str] = &[
     Files::PATHS,
     Manifest::SERVER_ONLY,
     PREVIEWS,
+    Files::PUBLIC,
+    Description::ROUTES,
+    call::HTTP,
 ];
 
 /// The capability of a shell to show previews.

@@ -6,9 +6,11 @@ use std::fmt;
 pub const PROPS: Limit = Limit::new("a slot's props", 1);
 /// One field of a slice, as JSON.
 pub const STORE_VALUE: Limit = Limit::new("a value in the store", 1);
-/// What a browser sends to a server function.
-pub const CALL: Limit = Limit::new("a call's body", 1);
-/// What a remote answers to one render or call.
+/// What a browser sends to a server function of a release that takes no streams.
+pub const WHOLE_CALL: Limit = Limit::new("a call's body", 1);
+/// One of a release's public files.
+pub const PUBLIC_FILE: Limit = Limit::new("a public file", 64);
+/// What a remote answers to one render, or in one piece to a call.
 pub const REPLY: Limit = Limit::new("a remote's reply", 16);
 /// A release's bundle, or its server module.
 pub const MODULE: Limit = Limit::new("a wasm module", 32);

@@ -3,7 +3,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::{File, Json, Name, Uses, Version};
+use crate::{File, Json, Name, Route, Uses, Version};
 
 /// Everything that is known of a release. Its hash is the release's id.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -58,11 +58,18 @@ pub struct Files {
     pub script: File,
     /// The scoped stylesheet, if the remote has styles.
     pub sheet: Option<File>,
-    /// What the sheet and the glue refer to.
+    /// What the sheet and the glue refer to, and the public files.
     pub assets: Vec<File>,
     /// For modules that name each other and their files by relative paths: the asset at each.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub paths: BTreeMap<String, Placed>,
+    /// The public files, from the crate's `assets-dir`: the name of the asset at each of these paths
+    /// of the site, which are not percent-encoded.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub public: BTreeMap<String, String>,
+    /// Whether it has a file that a browser uses only from the page's own origin, such as a worker.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub same_origin: bool,
 }
 
 /// An asset at a path.
@@ -78,31 +85,58 @@ impl Files {
     /// The capability of a shell to serve [`paths`](Self::paths).
     pub const PATHS: &str = "paths";
 
+    /// The capability of a shell to serve the [`public`](Self::public) files.
+    pub const PUBLIC: &str = "public files";
+
+    /// The files of a release that has only this script.
+    pub fn new(script: File) -> Self {
+        Self {
+            server: None,
+            wasm: None,
+            script,
+            sheet: None,
+            assets: Vec::new(),
+            paths: BTreeMap::new(),
+            public: BTreeMap::new(),
+            same_origin: false,
+        }
+    }
+
     /// The modules that the script needs before it can mount, each with its path.
     pub fn modules(&self) -> impl Iterator<Item = (&str, &File)> {
         let is_placed = |file: &File| self.paths.values().any(|it| it.file == file.name);
-        let flat = self
-            .assets
-            .iter()
-            .filter(move |it| it.name.ends_with(".js") && !is_placed(it));
+        let flat = self.assets.iter();
+        let flat = flat
+            .filter(move |it| it.name.ends_with(".js") && !is_placed(it) && !self.is_public(it));
         let placed = self.paths.iter().filter(|(_, it)| it.eager);
         let placed = placed.filter_map(|(path, _)| Some((path.as_str(), self.at(path)?)));
         flat.map(|it| (it.name.as_str(), it)).chain(placed)
     }
 
-    /// The public file at a path, or else with that name.
+    /// The file for browsers at one of [`paths`](Self::paths), or else with that name.
     pub fn at(&self, path: &str) -> Option<&File> {
         let name = self.paths.get(path).map_or(path, |it| &it.file);
-        self.public().find(|it| it.name == name)
+        self.for_browsers().find(|it| it.name == name)
     }
 
     /// The files that a browser may fetch.
-    pub fn public(&self) -> impl Iterator<Item = &File> {
+    pub fn for_browsers(&self) -> impl Iterator<Item = &File> {
         self.wasm
             .iter()
             .chain([&self.script])
             .chain(&self.sheet)
             .chain(&self.assets)
+    }
+
+    /// Those of them that are not public files, of which there may be thousands.
+    pub fn for_mounting(&self) -> impl Iterator<Item = &File> {
+        let public = BTreeSet::from_iter(self.public.values());
+        self.for_browsers()
+            .filter(move |it| !public.contains(&it.name))
+    }
+
+    fn is_public(&self, file: &File) -> bool {
+        self.public.values().any(|name| *name == file.name)
     }
 }
 
@@ -126,6 +160,30 @@ pub struct Description {
     /// What it uses of the request and the page.
     #[serde(default, skip_serializing_if = "Uses::is_empty")]
     pub uses: Uses,
+    /// The paths of the site at which it answers requests itself.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub routes: Vec<Route>,
+    /// Whether it takes a call whose bodies [stream](crate::call::Call::streams).
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub streams: bool,
+    /// Whether it is a service whose renders and calls pass through a router of the team's own.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_router: bool,
+}
+
+impl Description {
+    /// The capability of a shell to serve [`routes`](Self::routes).
+    pub const ROUTES: &str = "routes";
+
+    /// Whether one of its routes matches `path`, which is percent-encoded.
+    pub fn has_route_for(&self, path: &str) -> bool {
+        self.routes.iter().any(|it| it.matches(path).is_some())
+    }
+
+    /// Whether it has a server function at `path`, which is percent-encoded.
+    pub fn has_function_at(&self, path: &str) -> bool {
+        self.endpoints.iter().any(|it| it == path)
+    }
 }
 
 /// A contract, as data.

@@ -79,6 +79,28 @@ impl Request {
             ..self
         }
     }
+
+    /// Shows the page's other headers too. That is for a service's middleware: its renders are never cached.
+    pub fn with_ordinary_headers(
+        mut self,
+        uses: &Uses,
+        headers: &HeaderMap,
+        language: &str,
+    ) -> Self {
+        // A render is a `GET` of the whole page, whatever the page's own request was.
+        let is_of_this_request = |name: &str| {
+            ["accept", "range"].contains(&name)
+                || name.starts_with("content-")
+                || name.starts_with("if-")
+        };
+        if let Some(http) = &mut self.http {
+            http.headers = crate::headers::for_remote(headers, uses, language);
+            http.headers.retain(|(name, _)| !is_of_this_request(name));
+            http.headers
+                .push(("accept".to_owned(), "text/html".to_owned()));
+        }
+        self
+    }
 }
 
 /// What a remote's server code knows beside its arguments.
@@ -131,6 +153,9 @@ pub struct Reply {
     /// The response headers that it asks for, not yet [checked](Uses::set_cookie).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub headers: Vec<(String, String)>,
+    /// Whether it came as [`Output::Declined`](crate::guest::Output::Declined), and so has no HTML.
+    #[serde(skip)]
+    pub is_declined: bool,
 }
 
 impl Reply {

@@ -9,6 +9,14 @@ pub const OFFER: &str = "/_inlay/service";
 /// The path whose `POST` takes an [`Input`](crate::guest::Input), and gives an
 /// [`Output`](crate::guest::Output). Any status but 200 comes with its cause as text.
 pub const RUN: &str = "/_inlay/service/run";
+/// The path that takes a call that streams. The request has a [`Call`](crate::call::Call) in the
+/// header [`MESSAGE`], and the response a [`Called`](crate::call::Called). Their bodies are the
+/// streams. A response without that header has the cause of a failure as its text.
+///
+/// The method is `POST`, or `GET` for a WebSocket. `OPTIONS` only tries the key and the build.
+pub const CALL: &str = "/_inlay/service/call";
+/// See [`CALL`].
+pub const MESSAGE: &str = "inlay-message";
 /// The header with the [`Program::build`] that the shell wants. Another build answers 409.
 pub const BUILD: &str = "inlay-build";
 
@@ -33,6 +41,9 @@ pub struct Offer {
     pub description: Description,
     /// Its bundle and stylesheet, which are under [`files`].
     pub release: BrowserRelease,
+    /// The paths of its public files, each of which is under [`files`] and `/public`.
+    #[serde(default)]
+    pub public: Vec<String>,
     /// Whether a shell is to ask it for renders.
     #[serde(default)]
     pub runs: Runs,

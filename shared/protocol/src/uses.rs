@@ -1,6 +1,6 @@
 //! What a remote is shown of a visitor's request, and what it may put in the response.
 
-use std::collections::BTreeSet;
+use std::{borrow::Cow, collections::BTreeSet};
 
 use http::{HeaderMap, header};
 use serde::{Deserialize, Serialize};
@@ -8,15 +8,14 @@ use serde::{Deserialize, Serialize};
 /// Browsers drop a longer cookie without a word.
 const MAX_COOKIE_BYTES: usize = 4096;
 
-/// Inlay's own cookies, and those that by convention hold a credential. Compared in lower case.
-const RESERVED_PREFIXES: [&str; 6] = [
-    "inlay-",
-    "inlay.",
-    "__host-",
-    "__http-",
-    "__secure-",
-    "_oauth2_proxy",
-];
+// The names in these lists are compared in lower case.
+
+/// The cookies of Inlay and of a sign-in proxy.
+const FORBIDDEN_PREFIXES: [&str; 3] = ["inlay-", "inlay.", "_oauth2_proxy"];
+/// What the name of a remote's cookie ends with in the browser, if it could be another server's credential.
+const OF_A_REMOTE: &str = ".inlay";
+/// By convention, these hold a credential.
+const RESERVED_PREFIXES: [&str; 3] = ["__host-", "__http-", "__secure-"];
 /// The session cookies of common back ends, which may share the site's origin.
 const RESERVED_NAMES: [&str; 8] = [
     "asp.net_sessionid",
@@ -75,7 +74,12 @@ impl Uses {
 
     /// The [capabilities](crate::CAPABILITIES) that a shell needs for it.
     pub fn needs(&self) -> BTreeSet<String> {
-        let needs = [(self.request, Self::REQUEST), (self.head, Self::HEAD)];
+        let renames = self.cookies.iter().any(|name| is_reserved(name));
+        let needs = [
+            (self.request, Self::REQUEST),
+            (self.head, Self::HEAD),
+            (renames, crate::call::HTTP),
+        ];
         let needs = needs.into_iter().filter(|(is_used, _)| *is_used);
         needs.map(|(_, name)| name.to_owned()).collect()
     }
@@ -91,8 +95,13 @@ impl Uses {
                 ));
             }
             let lower = name.to_ascii_lowercase();
-            if RESERVED_NAMES.contains(&&*lower)
-                || RESERVED_PREFIXES.iter().any(|it| lower.starts_with(it))
+            let unprefixed = RESERVED_PREFIXES
+                .iter()
+                .find_map(|it| lower.strip_prefix(it));
+            let unprefixed = unprefixed.unwrap_or(&lower);
+            if FORBIDDEN_PREFIXES
+                .iter()
+                .any(|it| unprefixed.starts_with(it))
             {
                 return Err(format!(
                     "a remote may not declare the cookie `{name}`, whose name is Inlay's or a \
@@ -126,8 +135,12 @@ impl Uses {
         let lines = request.get_all(header::COOKIE).into_iter();
         let pairs = lines.flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
         let declared = pairs
-            .filter_map(|pair| str::from_utf8(pair.trim_ascii()).ok())
-            .filter(|pair| self.declares(pair));
+            .filter_map(|pair| str::from_utf8(pair.trim_ascii()).ok()?.split_once('='))
+            .filter_map(|(name, value)| {
+                let mut declared = self.cookies.iter();
+                let own = declared.find(|it| name_in_browser(it) == name.trim_ascii())?;
+                Some(format!("{own}={value}"))
+            });
         Vec::from_iter(declared).join("; ")
     }
 
@@ -151,8 +164,11 @@ impl Uses {
         let mut attributes = value.split(';').skip(1);
         let has_path = attributes.any(|it| it.trim().to_ascii_lowercase().starts_with("path="));
         let path = if has_path { "" } else { "; Path=/" };
-        let fitting = format!("{value}{path}").try_into().ok();
-        fitting.filter(|_| pair.len() <= MAX_COOKIE_BYTES).ok_or_else(|| {
+        let renamed = name_in_browser(cookie);
+        let line = value.replacen(cookie, &renamed, 1) + path;
+        let length = pair.len() - cookie.len() + renamed.len();
+        let fitting = line.try_into().ok();
+        fitting.filter(|_| length <= MAX_COOKIE_BYTES).ok_or_else(|| {
             format!(
                 "its cookie `{cookie}` is dropped: encode its value, and keep it within {MAX_COOKIE_BYTES} bytes"
             )
@@ -162,6 +178,19 @@ impl Uses {
     fn declares(&self, pair: &str) -> bool {
         let name = pair.split_once('=').map(|(name, _)| name.trim_ascii());
         name.is_some_and(|name| self.cookies.contains(name))
+    }
+}
+
+fn is_reserved(cookie: &str) -> bool {
+    let lower = cookie.to_ascii_lowercase();
+    RESERVED_NAMES.contains(&&*lower) || RESERVED_PREFIXES.iter().any(|it| lower.starts_with(it))
+}
+
+/// An app keeps a cookie such as `session`, and never sees another back end's of that name.
+fn name_in_browser(cookie: &str) -> Cow<'_, str> {
+    match is_reserved(cookie) {
+        true => format!("{cookie}{OF_A_REMOTE}").into(),
+        false => cookie.into(),
     }
 }
 
@@ -184,7 +213,6 @@ mod tests {
             "__Host-inlay-session",
             "%69nlay-session",
             " inlay-session",
-            "PHPSESSID",
             "a; inlay-session",
             "*",
             "",
@@ -193,6 +221,21 @@ mod tests {
         }
         for name in ["i18n_pref_locale", "inlays", "help.votes"] {
             assert_eq!(declaring(name).check(), Ok(()));
+        }
+    }
+
+    #[test]
+    fn a_cookie_with_a_credentials_name_is_not_another_back_ends() {
+        for name in ["session", "PHPSESSID", "__Host-id"] {
+            let uses = declaring(name);
+            assert_eq!(uses.check(), Ok(()));
+            let set = uses.set_cookie("set-cookie", &format!("{name}=own; Path=/"));
+            assert_eq!(set.unwrap(), format!("{name}.inlay=own; Path=/"));
+            let sent = format!("{name}=theirs; {name}.inlay=own")
+                .try_into()
+                .unwrap();
+            let request = [(header::COOKIE, sent)].into_iter().collect();
+            assert_eq!(uses.cookies_in(&request), format!("{name}=own"));
         }
     }
 

@@ -144,6 +144,7 @@ impl Registry {
                 }
                 after.revision.action += " (forced)";
             }
+            warnings.extend(gate::paths::settle(&before, &mut after));
             after.revision.index_after(&before.revision);
             let outcome = |revision, displaced| Outcome {
                 displaced,

@@ -1,6 +1,9 @@
 //! Who changed what, without reading the whole log.
 
-use std::{collections::BTreeMap, fmt};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fmt,
+};
 
 use leptos_inlay_protocol::Name;
 use serde::{Deserialize, Serialize};
@@ -15,6 +18,9 @@ pub(crate) struct Index {
     after: u64,
     /// The keys are [`Part`]s.
     last: BTreeMap<String, u64>,
+    /// This revision uses every release and file that those from this number on do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    includes_from: Option<u64>,
 }
 
 /// Something that a revision can change.
@@ -70,7 +76,27 @@ impl Revision {
             note(Part::Vendor(label), is_same);
         }
         let after = before.index.as_ref().map_or(before.number, |it| it.after);
-        self.index = Some(Index { after, last });
+        let own = BTreeSet::from_iter(self.releases().map(|(_, it)| &it.id));
+        let only_adds = before.releases().all(|(_, it)| own.contains(&it.id))
+            && before.loose_files().is_subset(&self.loose_files());
+        self.index = Some(Index {
+            after,
+            last,
+            includes_from: only_adds.then(|| before.includes_from()),
+        });
+    }
+
+    /// For a revision that follows one of which nothing is known.
+    pub(crate) fn include_only_itself(&mut self) {
+        if let Some(index) = &mut self.index {
+            index.includes_from = None;
+        }
+    }
+
+    /// The oldest revision since which no release or file has gone out of use.
+    pub(crate) fn includes_from(&self) -> u64 {
+        let known = self.index.as_ref().and_then(|it| it.includes_from);
+        known.map_or(self.number, |it| it.min(self.number))
     }
 
     /// The number of the revision that last changed `part`, if the index has it.

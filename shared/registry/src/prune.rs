@@ -165,7 +165,11 @@ impl Registry {
         let mut seen = BTreeSet::new();
         // A revision was in use until its successor was written.
         let mut unused_for = None::<u64>;
-        for number in (1..=latest).rev() {
+        let mut unread = latest;
+        let mut old_start = None;
+        while unread > 0 {
+            let number = unread;
+            unread -= 1;
             let is_recent = unused_for.is_none_or(|it| it < keep.as_secs());
             let revision = match self.revision(number).await {
                 Ok(Some(revision)) => revision,
@@ -202,6 +206,17 @@ impl Registry {
                 }
             }
             unused_for = unused_for.max(Some(now().saturating_sub(revision.created)));
+
+            // A run of revisions that only add, such as previews, uses no more than its last does.
+            let start = revision.includes_from();
+            if is_recent && start + 1 < number && old_start != Some(start) {
+                let first = self.sound_revision(start).await?;
+                match first.filter(|it| now().saturating_sub(it.created) < keep.as_secs()) {
+                    Some(_) => unread = start,
+                    // Part of the run is old, and is read to be cut down.
+                    None => old_start = Some(start),
+                }
+            }
         }
         Ok(usage)
     }

@@ -6,6 +6,11 @@ use leptos_inlay_protocol::{Blob, File, Manifest, Name, Version, fingerprint, li
 use crate::{Error, Published, Registry, parse, to_json};
 
 const CHANGES_SEARCHED: usize = 100;
+/// Formats that are compressed already, on which brotli would only spend time.
+const PACKED: [&str; 16] = [
+    "avif", "gif", "gz", "jpeg", "jpg", "m4a", "mov", "mp3", "mp4", "ogg", "png", "webm", "webp",
+    "woff", "woff2", "zip",
+];
 
 /// A built remote, ready to publish.
 #[derive(Clone, Debug)]
@@ -106,7 +111,7 @@ impl Registry {
     /// Stores a release without making it live, and mends any damaged copy of its files.
     pub(crate) async fn upload(&self, release: &Release) -> Result<(), Error> {
         let (name, files) = (release.manifest.name(), &release.manifest.files);
-        for file in files.public() {
+        for file in files.for_browsers() {
             self.upload_asset(name, file, release.bytes(file)?).await?;
         }
         if let Some(file) = &files.server {
@@ -204,8 +209,15 @@ impl Registry {
         if self.holds(&key, bytes).await? {
             return Ok(());
         }
-        self.write_asset(&key, Asset::compress(bytes.to_vec()))
-            .await
+        let (_, extension) = file.name.split_once('.').unwrap_or_default();
+        let asset = match PACKED.contains(&extension) {
+            true => Asset {
+                plain: Bytes::copy_from_slice(bytes),
+                brotli: None,
+            },
+            false => Asset::compress(bytes.to_vec()),
+        };
+        self.write_asset(&key, asset).await
     }
 
     pub(crate) async fn write_asset(&self, key: &str, asset: Asset) -> Result<(), Error> {
@@ -233,7 +245,7 @@ impl Registry {
         Ok(self.find(&key(name, "server", &file.name)).await?.0)
     }
 
-    /// A public file of any release of a remote.
+    /// A file for browsers, of any release of a remote.
     pub async fn asset(&self, name: &Name, file: &str) -> Result<Asset, Error> {
         self.read_asset(&key(name, "assets", file)).await
     }
@@ -293,7 +305,9 @@ pub(crate) fn manifest_key(remote: &Name, id: &str) -> String {
 
 pub(crate) fn file_keys(manifest: &Manifest) -> Vec<String> {
     let (name, files) = (manifest.name(), &manifest.files);
-    let public = files.public().map(|file| key(name, "assets", &file.name));
+    let public = files
+        .for_browsers()
+        .map(|file| key(name, "assets", &file.name));
     public
         .chain(
             files

@@ -75,6 +75,7 @@ impl Registry {
             action: format!("revert to {}, since {number} is damaged", sound.number),
             ..sound.clone()
         };
+        revision.include_only_itself();
         // The damaged revision may have been that of a deletion, which is still under way.
         let mut needed = revision.loose_files();
         needed.extend(self.served_keys(&revision).await?);

@@ -43,6 +43,9 @@ pub struct Revision {
     /// By [id](crate::PreviewLink::id). A shell that ignores them serves the live site.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub previews: BTreeMap<String, Preview>,
+    /// The remote whose public file is served, at each path where several have different ones.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub contested: BTreeMap<String, Name>,
     /// Whether `prune` has taken its layouts, access rules and previews.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub pruned: bool,

@@ -60,7 +60,7 @@ pub use error::Error;
 pub use leptos_inlay_auth::{Oidc, Sessions, SignIn};
 pub use leptos_inlay_registry::Location;
 pub use run::run;
-pub use settings::{Limits, LogFormat, RemoteSettings, Secret, Settings};
+pub use settings::{Limits, LogFormat, RemoteLimits, RemoteSettings, Secret, Settings};
 
 use crate::{
     assets::Assets,

@@ -14,8 +14,26 @@ pub(crate) fn weighted<K: Eq + Hash, V: Clone, W: Weighter<K, V> + Clone>(
     bytes: u64,
     weighter: W,
 ) -> Cache<K, V, W> {
+    sharded(SHARDS, entries, bytes, weighter)
+}
+
+/// The same, for entries of any size up to `bytes`.
+pub(crate) fn weighted_whole<K: Eq + Hash, V: Clone, W: Weighter<K, V> + Clone>(
+    entries: usize,
+    bytes: u64,
+    weighter: W,
+) -> Cache<K, V, W> {
+    sharded(1, entries, bytes, weighter)
+}
+
+fn sharded<K: Eq + Hash, V: Clone, W: Weighter<K, V> + Clone>(
+    shards: usize,
+    entries: usize,
+    bytes: u64,
+    weighter: W,
+) -> Cache<K, V, W> {
     let options = OptionsBuilder::new()
-        .shards(SHARDS)
+        .shards(shards)
         .estimated_items_capacity(entries)
         .weight_capacity(bytes)
         .build();

@@ -1,7 +1,6 @@
 //! What the workbench serves: the remote, its stories, and its files as they are now.
 
 use std::{
-    env, fs,
     path::{Path, PathBuf},
     time::SystemTime,
 };
@@ -16,7 +15,11 @@ use leptos_inlay_protocol::{
 };
 use leptos_inlay_service::__private::Renderer;
 
-use crate::{Story, Workbench, styles::Styles};
+use crate::{
+    Story, Workbench,
+    site::Site,
+    styles::{Served, Styles},
+};
 
 const DEFAULT_THEME: &str = include_str!("../browser/theme.css");
 /// What a stylesheet is called in the folder that it shares with its assets.
@@ -73,21 +76,28 @@ impl Bench {
                 "give `languages` one or more tags such as \"fr\" or \"pt-BR\", not {languages:?}"
             ));
         }
+        let site = Site::from_env();
+        let served = Served {
+            style_file: declared.style_file.clone(),
+            tailwind_input_file: declared.tailwind_input_file.clone(),
+            site: site.clone(),
+        };
         Ok(Self {
             renderer,
             description: Description {
                 uses: declared.uses(),
+                routes: declared.routes,
                 ..describe::<C>()?
             },
             runs: declared.runs,
             stories,
             languages,
-            site: Site::from_env(),
+            site,
             context: Context {
                 calls: CALLS.to_owned(),
                 ..context
             },
-            styles: Styles::new(&source),
+            styles: Styles::new(&source, served),
             theme: theme.map(|path| Path::new(source.folder).join(path)),
             vendors: vendors
                 .into_iter()
@@ -103,9 +113,7 @@ impl Bench {
     }
 
     pub(crate) fn sheet(&self) -> Result<Sheet, String> {
-        self.styles
-            .sheet(self.name())
-            .map_err(|error| error.to_string())
+        self.styles.sheet(self.name())
     }
 
     pub(crate) fn theme(&self) -> Result<Sheet, String> {
@@ -118,7 +126,7 @@ impl Bench {
         let built = leptos_inlay_css::build(&[source], Scope::Global);
         let mut sheet = built.map_err(|error| error.to_string())?;
         // As in a shell, so that a remote's own layers come above it.
-        sheet.css = format!("@layer inlay{{{}}}", sheet.css);
+        sheet.css = format!("{}@layer inlay{{{}}}", sheet.imports(), sheet.rules());
         Ok(sheet)
     }
 
@@ -155,47 +163,10 @@ impl Bench {
                     .map(|slice| (slice.declaration.clone(), slice.default.clone()))
                     .collect(),
             },
+            public: self.site.public_files(),
             runs: self.runs,
             stamp: self.stamp(&[Ok(sheet)]),
             reload_port: self.site.reload_port,
         }
-    }
-}
-
-/// cargo-leptos's settings, which it passes in the environment.
-pub(crate) struct Site {
-    pub(crate) address: String,
-    pub(crate) root: PathBuf,
-    pub(crate) pkg: PathBuf,
-    pub(crate) reload_port: Option<u16>,
-    output_name: String,
-}
-
-impl Site {
-    fn from_env() -> Self {
-        let setting = |name, default: &str| env::var(name).unwrap_or_else(|_| default.to_owned());
-        let root = PathBuf::from(setting("LEPTOS_SITE_ROOT", "target/site"));
-        Self {
-            address: setting("LEPTOS_SITE_ADDR", "127.0.0.1:3000"),
-            pkg: root.join(setting("LEPTOS_SITE_PKG_DIR", "pkg")),
-            root,
-            reload_port: env::var_os("LEPTOS_WATCH")
-                .and_then(|_| setting("LEPTOS_RELOAD_PORT", "3001").parse().ok()),
-            output_name: setting("LEPTOS_OUTPUT_NAME", "app"),
-        }
-    }
-
-    /// The name of the bundle's newest file of this type. With `hash-files` it holds a hash.
-    pub(crate) fn bundle(&self, extension: &str) -> String {
-        let (start, end) = (format!("{}.", self.output_name), format!(".{extension}"));
-        let entries = fs::read_dir(&self.pkg).into_iter().flatten().flatten();
-        let files = entries.filter_map(|entry| {
-            let modified = entry.metadata().ok()?.modified().ok()?;
-            Some((modified, entry.file_name().into_string().ok()?))
-        });
-        files
-            .filter(|(_, name)| name.starts_with(&start) && name.ends_with(&end))
-            .max()
-            .map_or_else(|| format!("{start}{extension}"), |(_, name)| name)
     }
 }

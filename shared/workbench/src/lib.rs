@@ -23,9 +23,11 @@
 #![warn(missing_docs)]
 
 mod bench;
+mod calls;
 mod page;
 mod routes;
 mod scene;
+mod site;
 mod styles;
 
 use std::{path::PathBuf, process::ExitCode};

@@ -2,30 +2,29 @@ use std::sync::Arc;
 
 use axum::{
     Json, Router,
-    body::{Body, Bytes, to_bytes},
-    extract::{DefaultBodyLimit, Path, Query, Request, State},
-    http::{HeaderValue, StatusCode, header, request::Parts},
+    body::to_bytes,
+    extract::{Path, Query, Request, State},
+    http::{HeaderValue, StatusCode, header},
     middleware::{Next, from_fn, from_fn_with_state, map_response},
     response::{IntoResponse, Response},
     routing::{any, get, post},
 };
-use leptos_inlay::__private::{LAZY, LOADER, SOURCE_MAPS};
+use leptos_inlay::__private::{LAZY, LOADER, SOURCE_MAPS, forward_logs};
 use leptos_inlay_css::Sheet;
 use leptos_inlay_protocol::{
     Runs,
-    call::{self, Call, RENDER_AGAIN},
-    guest::{Input, Output},
+    call::RENDER_AGAIN,
     markup::{self, BASE_STYLE},
     modules::{for_production, link},
     service::{self, Offer},
 };
-use leptos_inlay_service::__private::{MAX_INPUT_BYTES, prepare};
+use leptos_inlay_service::__private::{answer_shell, prepare};
 use tokio::net::TcpListener;
 use tower_http::services::ServeDir;
 
 use crate::{
     bench::{Bench, CALLS, SHEET},
-    page,
+    calls, page,
     scene::{Address, Scene},
 };
 
@@ -38,6 +37,7 @@ type Answer<T> = Result<T, (StatusCode, String)>;
 #[tokio::main]
 pub(crate) async fn serve(bench: Bench) -> Result<(), String> {
     prepare();
+    forward_logs();
     let site = &bench.site;
     if bench.runs != Runs::Server && !site.pkg.join(site.bundle("wasm")).is_file() {
         eprintln!(
@@ -65,6 +65,11 @@ fn router(bench: Bench) -> Router {
     let files = service::files(bench.name());
     let fixed = |name, content: String| get(move || async move { file(name, content) });
     let nested = (StatusCode::NOT_FOUND, page::NESTED);
+    let public = |otherwise: Router| {
+        Router::new()
+            .route(&bench.site.sheet_path(), get(async || file(SHEET, "")))
+            .fallback_service(ServeDir::new(&bench.site.root).fallback(otherwise))
+    };
     let mut router = Router::new();
     for script in [LOADER, LAZY].iter().chain(&SOURCE_MAPS) {
         let send = fixed(script.name, script.text().into_owned());
@@ -85,21 +90,21 @@ fn router(bench: Bench) -> Router {
         .route("/_inlay/stamp", get(stamp))
         .route("/_inlay/check", get(check))
         .route(service::OFFER, get(offer))
-        .route(
-            service::RUN,
-            post(run).layer(DefaultBodyLimit::max(MAX_INPUT_BYTES)),
-        )
+        .route(service::RUN, post(from_shell))
+        .route(service::CALL, any(from_shell))
         .route(&format!("{CALLS}{RENDER_AGAIN}"), post(page::render_again))
-        .route(&format!("{CALLS}/{{*path}}"), any(call))
+        .route(&format!("{CALLS}/{{*path}}"), any(calls::to_function))
         .route(&format!("{files}/{{file}}"), get(remote_file))
         .route(&format!("{files}/vendors/{{file}}"), get(vendor))
         .nest_service(
             &format!("{files}/pkg"),
             bundle.layer(from_fn_with_state(bench.clone(), adapt_glue)),
         )
-        .fallback_service(ServeDir::new(&bench.site.root).fallback(pages))
+        .nest_service(&format!("{files}/public"), public(Router::new()))
+        .fallback_service(public(Router::new().fallback_service(pages)))
+        .layer(from_fn_with_state(bench.clone(), calls::to_route))
         .layer(map_response(never_cache))
-        .with_state(bench)
+        .with_state(bench.clone())
 }
 
 /// A missing image is not a page.
@@ -180,38 +185,8 @@ async fn offer(State(bench): State<Arc<Bench>>) -> Answer<Json<Offer>> {
     Ok(Json(bench.offer(&bench.sheet().map_err(failed)?)))
 }
 
-async fn run(State(bench): State<Arc<Bench>>, Json(input): Json<Input>) -> Answer<Json<Output>> {
-    Ok(Json(bench.renderer.run(input).await.map_err(failed)?))
-}
-
-/// A call from the workbench's own page. Its store is in that page's URL.
-async fn call(
-    State(bench): State<Arc<Bench>>,
-    Path(path): Path<String>,
-    parts: Parts,
-    body: Bytes,
-) -> Answer<Response> {
-    let address = Address::of_referrer(&parts.headers);
-    let (scene, uses) = (Scene::new(&bench, &address), &bench.description.uses);
-    let call = Call {
-        request: call::Request::from_browser(&parts, &path, body.into(), uses, &scene.language),
-        store: scene.request.store,
-        context: bench.context.clone(),
-    };
-    let refused = |cause: String| failed(format!("ServerError|{cause}"));
-    let output = bench
-        .renderer
-        .run(Input::Call(call))
-        .await
-        .map_err(refused)?;
-    let called = output
-        .into_called()
-        .map_err(|fault| refused(fault.to_string()))?;
-    let response = called
-        .response
-        .for_browser(uses, |cause| eprintln!("warning: {cause}"));
-    let response = response.map_err(|error| refused(error.to_string()))?;
-    Ok(response.map(Body::from))
+async fn from_shell(State(bench): State<Arc<Bench>>, request: Request) -> Response {
+    answer_shell(&bench.renderer, request).await
 }
 
 async fn theme_file(State(bench): State<Arc<Bench>>, Path(name): Path<String>) -> Answer<Response> {

@@ -2,14 +2,15 @@
 
 use std::{
     collections::BTreeSet,
-    path::Path,
+    fs,
+    path::{Path, PathBuf},
     sync::{Mutex, PoisonError},
 };
 
-use leptos_inlay_css::{Error, Scope, Sheet, Source};
+use leptos_inlay_css::{Error, Public, Scope, Sheet, Source};
 use leptos_inlay_protocol::Name;
 
-use crate::Crate;
+use crate::{Crate, site::Site};
 
 /// What stylers' classes start with.
 const CLASS_PREFIX: &str = ".l-";
@@ -17,15 +18,69 @@ const CLASS_PREFIX: &str = ".l-";
 pub(crate) struct Styles {
     folder: &'static Path,
     out_dir: Option<&'static Path>,
+    served: Served,
     /// The last output of stylers that has the classes of this process's HTML.
     generated: Mutex<Option<String>>,
 }
 
+/// The sheets that the crate has named to cargo-leptos.
+#[derive(Default)]
+pub(crate) struct Served {
+    pub(crate) style_file: Option<PathBuf>,
+    pub(crate) tailwind_input_file: Option<PathBuf>,
+    pub(crate) site: Site,
+}
+
+impl Served {
+    /// A plain CSS file is read as it is. For Sass and Tailwind, cargo-leptos has run their compilers.
+    fn add_to(&self, sources: &mut Vec<Source>) -> Result<(), String> {
+        let inputs = Vec::from_iter(
+            self.style_file
+                .iter()
+                .chain(&self.tailwind_input_file)
+                .map(PathBuf::as_path),
+        );
+        let output = self.site.pkg.join(self.site.bundle("css"));
+        let source = match (&self.style_file, inputs.first()) {
+            (Some(file), _)
+                if inputs.len() == 1 && file.extension().is_some_and(|it| it == "css") =>
+            {
+                Source::File(file.clone())
+            }
+            // A workspace's Cargo.toml may name them too.
+            (_, first) => match fs::read_to_string(&output) {
+                Ok(css) => Source::Text {
+                    css,
+                    name: output.display().to_string(),
+                    folder: first
+                        .and_then(|it| it.parent())
+                        .unwrap_or(&self.site.pkg)
+                        .to_owned(),
+                },
+                Err(_) if !self.site.is_from_cargo_leptos || inputs.is_empty() => return Ok(()),
+                Err(error) => {
+                    return Err(format!(
+                        "cannot read {}: {error}; see what cargo-leptos says",
+                        output.display()
+                    ));
+                }
+            },
+        };
+        let public = Public {
+            folder: Some(self.site.root.clone()),
+            pkg: self.site.pkg_name.clone(),
+        };
+        leptos_inlay_css::add_served(sources, &inputs, vec![source], &public);
+        Ok(())
+    }
+}
+
 impl Styles {
-    pub(crate) fn new(source: &Crate) -> Self {
+    pub(crate) fn new(source: &Crate, served: Served) -> Self {
         let styles = Self {
             folder: Path::new(source.folder),
             out_dir: source.out_dir.map(Path::new),
+            served,
             generated: Mutex::default(),
         };
         // Building records stylers' classes. An error is shown on the page.
@@ -33,8 +88,10 @@ impl Styles {
         styles
     }
 
-    pub(crate) fn sheet(&self, name: &Name) -> Result<Sheet, Error> {
-        leptos_inlay_css::build(&self.sources()?, Scope::Remote(name))
+    pub(crate) fn sheet(&self, name: &Name) -> Result<Sheet, String> {
+        let mut sources = self.sources().map_err(|error| error.to_string())?;
+        self.served.add_to(&mut sources)?;
+        leptos_inlay_css::build(&sources, Scope::Remote(name)).map_err(|error| error.to_string())
     }
 
     /// The build script runs long before the compiler is done. Until the restart, rules for new
@@ -72,11 +129,12 @@ mod tests {
         let folder: &str = temporary.path().display().to_string().leak();
         let generate = |css| std::fs::write(temporary.path().join("stylers.css"), css).unwrap();
         generate("p.l-1{order:1}");
-        let styles = Styles::new(&Crate {
+        let source = Crate {
             folder,
             out_dir: Some(folder),
             version: "0.1.0",
-        });
+        };
+        let styles = Styles::new(&source, Default::default());
         for css in ["p.l-1{order:2}", "p.l-2{order:30}"] {
             generate(css);
             let sheet = styles.sheet(&"cart".parse().unwrap()).unwrap();

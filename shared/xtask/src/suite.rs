@@ -12,8 +12,8 @@ use crate::{
     workspace::{BENCH_REMOTES, FIXTURE_REMOTES, Package, SHOP_REMOTES, Workspace},
 };
 
-/// A fixture whose dependencies take minutes to build, so only `--full` lints it.
-const SLOW_FIXTURE: &str = "libraries";
+/// The fixtures whose dependencies take minutes to build, so only `--full` lints them.
+const SLOW_FIXTURES: [&str; 2] = ["journal", "libraries"];
 const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -106,6 +106,13 @@ fn lint_rust(workspace: &Workspace, scope: Scope, steps: &mut Steps) -> Result<(
             .args(DENY_WARNINGS)
             .run()
     })?;
+    if scope == Scope::Full {
+        steps.run("Clippy, the journal's server", || {
+            let mut clippy = workspace.cargo("clippy");
+            clippy.args(["--locked", "--package=journal", "--features=server"]);
+            clippy.args(DENY_WARNINGS).run()
+        })?;
+    }
     // After clippy, so that rustdoc reuses clippy's builds of the dependencies.
     steps.run("Rustdoc", || {
         workspace
@@ -118,7 +125,7 @@ fn lint_rust(workspace: &Workspace, scope: Scope, steps: &mut Steps) -> Result<(
     // Cargo merges features within one invocation, so the two wasm halves are checked apart.
     steps.run("Clippy, browser", || {
         clippy_wasm(workspace, "hydrate", |package| {
-            package.hydrates && (scope == Scope::Full || package.name != SLOW_FIXTURE)
+            package.hydrates && (scope == Scope::Full || !SLOW_FIXTURES.contains(&&*package.name))
         })
     })?;
     steps.run("Clippy, sandbox", || {

@@ -74,6 +74,8 @@ pub(crate) struct Compiled {
     pub(crate) wasm: Vec<u8>,
     /// The `OUT_DIR` of the crate's build script.
     pub(crate) out_dir: Option<PathBuf>,
+    /// Whether Leptos's feature `islands` is on.
+    pub(crate) has_islands: bool,
 }
 
 pub(crate) fn compile(package: &Package, product: Product) -> Result<Compiled> {
@@ -167,6 +169,8 @@ fn read_messages(messages: impl Read, package: &Package, step: &Step) -> Result<
         match message? {
             Message::CompilerArtifact(artifact) => {
                 toolchain::check_dependency(&artifact, package)?;
+                compiled.has_islands |= artifact.target.name == "leptos"
+                    && artifact.features.iter().any(|it| it == "islands");
                 if !artifact.fresh && !artifact.target.is_custom_build() {
                     crates += 1;
                     step.detail(format!("{crates} crates compiled"));

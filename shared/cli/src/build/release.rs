@@ -4,9 +4,10 @@ use std::{fs, path::Path};
 
 use anyhow::{Context, Result, bail, ensure};
 use leptos_inlay_protocol::{
-    Blob, Description, File, Files, Manifest, Name, Runs, Version, markup,
+    Blob, Description, File, Files, Manifest, Name, Route, Runs, Version, call, markup,
 };
 use leptos_inlay_registry::Release;
+use memchr::memmem;
 use serde::Serialize;
 
 use crate::{
@@ -15,9 +16,9 @@ use crate::{
         compile::{Compiled, Product, compile},
         dependencies::Dependencies,
         describe::describe,
-        rustflags, service, snapshot, stylers, styles, typescript,
+        inline_handlers, public, rustflags, service, snapshot, stylers, styles, typescript,
     },
-    seams::{lazy_functions, lazy_routes},
+    seams::{lazy_functions, lazy_routes, websockets},
     support::{
         folder,
         package::Package,
@@ -64,6 +65,14 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
     // First, because some of these mistakes make the build script panic without a file name.
     let findings = stylers::check(&package.folder)?;
     findings.warnings.iter().for_each(progress::warn);
+    package
+        .cargo_leptos
+        .warnings()
+        .iter()
+        .for_each(progress::warn);
+    inline_handlers::warnings(&package.folder)?
+        .iter()
+        .for_each(progress::warn);
     ensure!(
         executable.is_none() || package.runs != Runs::Browser,
         "it runs in the browser, so it has no service: leave out --service"
@@ -79,6 +88,7 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
         (None, Some(bin)) => Some(service::compile(package, bin)?),
         (None, None) => None,
     };
+    let mut server_module = Vec::new();
     let (mut description, mut files, mut blobs, service) = match executable {
         Some(executable) => {
             let inputs = Vec::from_iter(browser);
@@ -98,6 +108,7 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
                     bind_both(package, browser, &server.wasm)
                 })?;
             out_dir = out_dir.or(server.out_dir);
+            server_module = server.wasm;
             (description, files, blobs, None)
         }
     };
@@ -119,13 +130,27 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
             .map_or(&[][..], |bin| &bin.features);
         let dependencies = Dependencies::of(package, service.is_some().then_some(features))?;
         description.uses = dependencies.uses(&package.cookies);
+        // Its middleware would otherwise take every page for the home page.
+        description.uses.request |= description.has_router;
+        description.routes = package.routes.clone();
+        ensure_calls_can_be_answered(&description, &server_module)?;
     }
 
     let mut needs = description.uses.needs();
+    needs.extend(description.has_router.then(|| call::HTTP.to_owned()));
+    needs.extend((!description.routes.is_empty()).then(|| Description::ROUTES.to_owned()));
     needs.extend((package.runs == Runs::Server).then(|| Manifest::SERVER_ONLY.to_owned()));
     let name = &description.contract.name;
-    let sheet = styles::build(&package.folder, out_dir.as_deref(), &findings, name)?;
+    let sheet = styles::build(package, out_dir.as_deref(), &findings, name)?;
     let scope = styles::attach(sheet, &mut files, &mut blobs);
+    files.same_origin = needs_same_origin(&blobs);
+    public::attach(
+        &package.cargo_leptos,
+        browser.unwrap_or(&server_module),
+        &mut files,
+        &mut blobs,
+    )?;
+    needs.extend((!files.public.is_empty()).then(|| Files::PUBLIC.to_owned()));
     let manifest = Manifest {
         format: Manifest::FORMAT,
         version: package.version.clone(),
@@ -139,12 +164,60 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
     Ok(Release { manifest, blobs })
 }
 
+/// Refuses what nothing would answer. `server_module` is empty for a service.
+fn ensure_calls_can_be_answered(description: &Description, server_module: &[u8]) -> Result<()> {
+    ensure!(
+        !websockets::are_in(server_module),
+        "it has a server function that takes a WebSocket, which the sandbox cannot keep open: run it \
+         as a service, with `service` under [package.metadata.inlay]"
+    );
+    let has_function = |route: &&Route| {
+        description
+            .endpoints
+            .iter()
+            .any(|it| route.matches(it).is_some())
+    };
+    let unanswered = description.routes.iter().find(|it| !has_function(it));
+    if let Some(route) = unanswered.filter(|_| !description.has_router) {
+        bail!(
+            "it has no server function at its route {route}: give a `#[server]` that path with `prefix` and \
+             `endpoint`, or run it as a service with a router of its own, through `leptos_inlay_service::Service`"
+        );
+    }
+    ensure!(
+        description.routes.is_empty() || description.streams,
+        "its leptos_inlay is too old for `routes`: upgrade that"
+    );
+    Ok(())
+}
+
+/// Whether any of these files is of a kind that a browser uses only from the page's own origin: a
+/// worker, a sprite, a filter or subtitles.
+pub(super) fn needs_same_origin(blobs: &[Blob]) -> bool {
+    blobs.iter().any(|Blob { file, bytes }| {
+        let has = |text: &str| memmem::find(bytes, text.as_bytes()).is_some();
+        match file.name.rsplit('.').next() {
+            Some("js") => has("Worker(") || has("serviceWorker"),
+            Some("svg") => has("<symbol") || has("<filter") || has("<clipPath"),
+            Some("vtt") => true,
+            _ => false,
+        }
+    })
+}
+
 fn browser_half(package: &Package) -> Result<Compiled> {
     let mut browser = compile(package, Product::Bundle)?;
     let has_lazy = lazy_functions::are_in(&browser.wasm);
     lazy_routes::prepare(package, has_lazy)?;
     if has_lazy {
         browser = compile(package, Product::LazyBundle)?;
+    }
+    if browser.has_islands {
+        progress::warn(format!(
+            "`{}` uses Leptos's islands, and a remote hydrates as a whole: turn the feature `islands` off, \
+             make each `#[island]` a `#[component]`, and move server-only code into `#[server]` functions",
+            package.name
+        ));
     }
     rustflags::warn_of_local_paths(package, &browser.wasm);
     Ok(browser)
@@ -162,14 +235,7 @@ fn server_half(package: &Package) -> Result<Compiled> {
 /// Makes the files that browsers fetch, except for the styles.
 fn bind(package: &Package, browser: Option<&[u8]>) -> Result<(Files, Vec<Blob>)> {
     let _step = Step::start("Binding", &package.name);
-    let files = |script: &Blob| Files {
-        paths: Default::default(),
-        server: None,
-        wasm: None,
-        script: script.file.clone(),
-        sheet: None,
-        assets: Vec::new(),
-    };
+    let files = |script: &Blob| Files::new(script.file.clone());
     let Some(browser) = browser else {
         let script = Blob::new(NO_CODE, "js");
         return Ok((files(&script), vec![script]));
@@ -225,7 +291,7 @@ pub(crate) fn read(folder: &Path) -> Result<Release> {
     )?;
     let blobs = manifest
         .files
-        .public()
+        .for_browsers()
         .chain(&manifest.files.server)
         .map(|file| {
             let (path, extension) = (

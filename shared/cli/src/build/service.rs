@@ -96,9 +96,15 @@ pub(crate) fn describe(executable: &Path, browser: Option<&[u8]>) -> Result<(Des
         .stdin(Stdio::null())
         .output();
     let output = output.with_context(|| format!("cannot run {shown}"))?;
-    let program: Program = describe::parse(&output.stdout).with_context(|| {
+    // The app may have logged before it got that far.
+    let last_line = output
+        .stdout
+        .trim_ascii_end()
+        .rsplit(|byte| *byte == b'\n')
+        .next();
+    let program: Program = describe::parse(last_line.unwrap_or_default()).with_context(|| {
         format!(
-            "{shown} is not a service of this Inlay: its `main` must call `leptos_inlay_service::serve`\n{}",
+            "{shown} is not a service of this Inlay: its `main` must begin with `leptos_inlay_service::Service::new`, or call `serve`\n{}",
             String::from_utf8_lossy(&output.stderr).trim_end()
         )
     })?;

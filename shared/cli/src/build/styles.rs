@@ -1,21 +1,24 @@
 //! Gathers a remote's styles into its one scoped sheet.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use leptos_inlay_css::{Scope, Sheet, Source};
+use leptos_inlay_css::{Public, Scope, Sheet, Source};
 use leptos_inlay_protocol::{Blob, Files, Name};
 
-use crate::{build::stylers::Findings, support::progress};
+use crate::{
+    build::{preprocessors, stylers::Findings},
+    support::{package::Package, progress},
+};
 
 /// `out_dir` is where the crate's build script wrote.
 pub(crate) fn build(
-    crate_folder: &Path,
+    package: &Package,
     out_dir: Option<&Path>,
     stylers: &Findings,
     name: &Name,
 ) -> Result<Sheet> {
-    let sources = leptos_inlay_css::sources_of_crate(crate_folder, out_dir)?;
+    let mut sources = leptos_inlay_css::sources_of_crate(&package.folder, out_dir)?;
     let is_generated = |source: &Source| matches!(source, Source::Text { .. });
     if stylers.has_styles && !sources.iter().any(is_generated) {
         progress::warn(format!(
@@ -23,6 +26,22 @@ pub(crate) fn build(
              with the path OUT_DIR/stylers.css"
         ));
     }
+    let settings = &package.cargo_leptos;
+    let inputs = settings
+        .style_file
+        .iter()
+        .chain(&settings.tailwind_input_file);
+    let inputs = Vec::from_iter(inputs.map(PathBuf::as_path));
+    let public = Public {
+        folder: settings.assets_dir.clone(),
+        pkg: settings.pkg().to_owned(),
+    };
+    leptos_inlay_css::add_served(
+        &mut sources,
+        &inputs,
+        preprocessors::sheets(settings)?,
+        &public,
+    );
     let sheet = leptos_inlay_css::build(&sources, Scope::Remote(name))?;
     sheet.warnings.iter().for_each(progress::warn);
     Ok(sheet)

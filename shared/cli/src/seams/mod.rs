@@ -9,6 +9,7 @@ pub(crate) mod lazy_functions;
 pub(crate) mod lazy_routes;
 pub(crate) mod panics;
 pub(crate) mod streams;
+pub(crate) mod websockets;
 
 /// Has the real rustc compile a crate of one file.
 #[cfg(test)]

@@ -9,9 +9,11 @@ use std::{
 
 use anyhow::{Context, Result, anyhow, ensure};
 use cargo_metadata::{Metadata, MetadataCommand, PackageId};
-use leptos_inlay_protocol::{Runs, Uses, Version, text};
+use leptos_inlay_protocol::{Route, Runs, Uses, Version, text};
 use leptos_inlay_registry::vendor::Needs;
 use serde::Deserialize;
+
+use super::cargo_leptos::CargoLeptos;
 
 pub(crate) struct Package {
     /// As the user wrote it, which keeps the paths in messages short.
@@ -28,6 +30,8 @@ pub(crate) struct Package {
     pub(crate) budget_kb: Option<u32>,
     pub(crate) cookies: BTreeSet<String>,
     pub(crate) runs: Runs,
+    pub(crate) routes: Vec<Route>,
+    pub(crate) cargo_leptos: CargoLeptos,
 }
 
 /// The binary that runs a remote as a service.
@@ -45,6 +49,7 @@ struct Options {
     budget_kb: Option<u32>,
     cookies: BTreeSet<String>,
     runs: Runs,
+    routes: Vec<Route>,
 }
 
 impl Options {
@@ -54,10 +59,12 @@ impl Options {
         let options = options.unwrap_or_default();
         Uses::everything(options.cookies.clone()).check()?;
         if options.runs == Runs::Browser
-            && (options.service.is_some() || !options.cookies.is_empty())
+            && (options.service.is_some()
+                || !options.cookies.is_empty()
+                || !options.routes.is_empty())
         {
             return Err(
-                "`service` and `cookies` are for server code, which a remote that runs in the \
+                "`service`, `cookies` and `routes` are for server code, which a remote that runs in the \
                         browser has none of: take them out, or `runs`"
                     .to_owned(),
             );
@@ -132,7 +139,24 @@ impl Package {
                 features: bin.required_features.clone(),
             })
         });
+        let workspace = (
+            &metadata.workspace_metadata["leptos"],
+            metadata.workspace_root.as_std_path(),
+        );
+        let cargo_leptos = CargoLeptos::read(
+            &package.name,
+            (&package.metadata["leptos"], folder),
+            workspace,
+        )
+        .with_context(|| {
+            format!(
+                "cannot read the settings for cargo-leptos of {}",
+                manifest.display()
+            )
+        })?;
         Ok(Self {
+            cargo_leptos,
+            routes: options.routes,
             service: service.transpose()?,
             vendors: options.vendors,
             budget_kb: options.budget_kb,

@@ -51,6 +51,27 @@ fn everyday_commands_make_the_same_requests_however_long_the_history_is() {
 }
 
 #[test]
+fn prune_passes_over_revisions_that_only_add_previews() {
+    let s3 = S3::start();
+    let (direct, site) = (s3.direct(), s3.relayed(""));
+    begin(&direct);
+    let note = direct.note("2.0.0");
+    let reads = |previews| {
+        for _ in 0..previews {
+            direct.run(&format!("publish {note} --preview"));
+        }
+        let before = s3.network.heard().len();
+        assert_eq!(site.run("prune --dry-run")["objects"], 0);
+        s3.network
+            .heard()
+            .split_off(before)
+            .matches("/revisions/")
+            .count()
+    };
+    assert_eq!(reads(2), reads(10));
+}
+
+#[test]
 fn prune_cuts_old_revisions_down_and_keeps_who_did_what() {
     for has_index in [true, false] {
         let site = Site::empty();

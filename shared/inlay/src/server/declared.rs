@@ -1,19 +1,31 @@
 //! What a remote's Cargo.toml declares, for the workbench and tests. A shell has it from the release.
 
-use std::{collections::BTreeSet, fs, path::Path};
+use std::{
+    collections::BTreeSet,
+    fs,
+    path::{Path, PathBuf},
+};
 
-use leptos_inlay_protocol::{Runs, Uses, text};
+use leptos_inlay_protocol::{Route, Runs, Uses, text};
 use serde::Deserialize;
 
 use crate::contract::RemoteProps;
 
-/// The keys of `[package.metadata.inlay]` that change how a remote is run.
+/// The keys of `[package.metadata]` that change how a remote is run.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Declared {
     cookies: BTreeSet<String>,
     /// Where it runs.
     pub runs: Runs,
+    /// The paths of the site that it answers itself.
+    pub routes: Vec<Route>,
+    /// Its `style-file`, from `[package.metadata.leptos]`.
+    #[serde(skip)]
+    pub style_file: Option<PathBuf>,
+    /// Its `tailwind-input-file`, from the same.
+    #[serde(skip)]
+    pub tailwind_input_file: Option<PathBuf>,
 }
 
 impl Declared {
@@ -28,10 +40,18 @@ impl Declared {
 
     fn read(file: &Path) -> Result<Self, Box<dyn std::error::Error>> {
         let manifest = toml::Value::Table(text::decode(&fs::read(file)?)?.parse()?);
-        let mut keys = ["package", "metadata", "inlay"].into_iter();
-        let table = keys.try_fold(&manifest, |table, key| table.get(key));
-        let declared: Option<Self> = table.cloned().map(toml::Value::try_into).transpose()?;
-        let declared = declared.unwrap_or_default();
+        let metadata = |tool| {
+            let mut keys = ["package", "metadata", tool].into_iter();
+            keys.try_fold(&manifest, |table, key| table.get(key))
+        };
+        let own = metadata("inlay").cloned();
+        let declared: Option<Self> = own.map(toml::Value::try_into).transpose()?;
+        let path = |key| Some(file.with_file_name(metadata("leptos")?.get(key)?.as_str()?));
+        let declared = Self {
+            style_file: path("style-file"),
+            tailwind_input_file: path("tailwind-input-file"),
+            ..declared.unwrap_or_default()
+        };
         declared.uses().check()?;
         Ok(declared)
     }

@@ -84,6 +84,9 @@ pub fn describe<C: Contract>() -> Result<Description, String> {
         endpoints: Vec::from_iter(BTreeSet::from_iter(paths)),
         // Whoever builds or serves it knows its dependencies and its Cargo.toml.
         uses: Default::default(),
+        routes: Vec::new(),
+        streams: true,
+        has_router: false,
         protocol: PROTOCOL,
         contract: contract::<C>()?,
         consumes,

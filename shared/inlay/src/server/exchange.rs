@@ -12,12 +12,10 @@ use leptos_router::{components::provide_server_redirect, location::RequestUrl};
 pub(super) struct Exchange(ResponseOptions);
 
 impl Exchange {
-    pub(super) fn provide(request: Parts) -> Self {
+    /// `url` is the path and the query as the browser has them.
+    pub(super) fn provide(url: &str, request: Parts) -> Self {
         // As a bare path, `//help` would be read as a host.
-        provide_context(RequestUrl::new(&format!(
-            "http://leptos.dev{}",
-            request.uri
-        )));
+        provide_context(RequestUrl::new(&format!("http://leptos.dev{url}")));
         provide_server_redirect(|url| super::api::redirect(url));
         provide_context(request);
         let response = ResponseOptions::default();

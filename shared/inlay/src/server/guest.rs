@@ -18,7 +18,7 @@ use leptos_inlay_protocol::{
 };
 use serde::de::DeserializeOwned;
 
-use super::{logs::forward_logs, render::answer};
+use super::{answer::answer, logs::forward_logs};
 use crate::contract::RemoteProps;
 
 thread_local! {
@@ -103,24 +103,30 @@ pub(super) fn report_panic(message: &str) {
 }
 
 pub(super) async fn fetch(upstream: String, request: Request) -> Result<Response, String> {
-    match call(HostCall::Fetch(upstream, request)).await {
+    match host_call(HostCall::Fetch(upstream, request)).await {
         Answer::Fetched(response) => response,
-        Answer::Slept => Err("the host answered another call".to_owned()),
+        _ => Err("the host answered another call".to_owned()),
     }
 }
 
 pub(super) async fn sleep(duration: Duration) {
-    call(HostCall::Sleep(
+    host_call(HostCall::Sleep(
         duration.as_millis().try_into().unwrap_or(u64::MAX),
     ))
     .await;
 }
 
-async fn call(call: HostCall) -> Answer {
+pub(super) async fn host_call(call: HostCall) -> Answer {
     let (sender, answer) = oneshot::channel();
     GUEST.with_borrow_mut(|guest| {
-        guest.calls.push((guest.waiting.len() as u32, call));
-        guest.waiting.push(Some(sender));
+        // A stream makes calls without end, so ids are used again.
+        let free = guest.waiting.iter().position(Option::is_none);
+        let id = free.unwrap_or_else(|| {
+            guest.waiting.push(None);
+            guest.waiting.len() - 1
+        });
+        guest.waiting[id] = Some(sender);
+        guest.calls.push((id as u32, call));
     });
     answer
         .await

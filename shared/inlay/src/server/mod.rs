@@ -1,6 +1,12 @@
 //! Inlay on the server: in a shell, in the sandbox, or in a test.
 
+#[cfg(target_arch = "wasm32")]
+mod answer;
 pub mod api;
+#[cfg_attr(
+    target_arch = "wasm32",
+    allow(unreachable_pub, reason = "only services import from it")
+)]
 mod call;
 #[cfg(feature = "__serve")]
 mod connections;
@@ -13,6 +19,10 @@ mod exchange;
 mod host;
 mod logs;
 mod page;
+#[cfg_attr(
+    target_arch = "wasm32",
+    allow(unreachable_pub, reason = "only services import from it")
+)]
 mod render;
 #[cfg(not(target_arch = "wasm32"))]
 mod scripts;
@@ -36,20 +46,21 @@ pub(crate) mod exports {
     pub use inventory;
 
     #[cfg(feature = "__serve")]
-    pub use super::connections::serve;
+    pub use super::connections::{ConnectionLimits, serve};
     #[cfg(target_arch = "wasm32")]
     pub use super::host::{alloc, poll};
     #[cfg(not(target_arch = "wasm32"))]
     pub use super::{
+        call::{Root, call, server_function},
         declared::Declared,
         logs::forward_logs,
+        render::{Routed, render},
         scripts::{LAZY, LOADER, SOURCE_MAPS},
         upstream,
     };
     pub use super::{
         describe::{Linked, Probe, WithSchema, WithoutSchema, describe, linked},
         page::Page,
-        render::answer,
     };
 }
 

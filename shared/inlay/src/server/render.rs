@@ -1,18 +1,18 @@
 use std::sync::Arc;
 
 use futures::StreamExt;
+use http::request::Parts;
 use hydration_context::SsrSharedContext;
 use leptos::{
     nonce::Nonce, prelude::*, reactive::computed::ScopedFuture, server::ServerActionError,
 };
 use leptos_inlay_protocol::{
-    guest::{Input, Output},
+    guest::Output,
     render::{Hydration, Reply, Request},
 };
 
 use super::{
-    call::{address_forms, call},
-    describe::describe,
+    call::address_forms,
     exchange::Exchange,
     page::Page,
     seams::{
@@ -22,35 +22,41 @@ use super::{
 };
 use crate::{Contract, Emitter, contract::RemoteProps, json};
 
-/// Does what a shell asks of a remote, be that in the sandbox or in a service.
-pub async fn answer<P: RemoteProps, V: IntoView + 'static>(
+/// What a service's router has made of the page's request.
+pub struct Routed {
+    /// The request, with all that middleware has added to it.
+    pub request: Parts,
+    /// Provides the app's own context.
+    pub provide: Box<dyn FnOnce() + Send>,
+}
+
+/// Answers a request to render.
+pub async fn render<P: RemoteProps, V: IntoView + 'static>(
     component: fn(P) -> V,
-    input: Input,
+    request: Request,
+    routed: Option<Routed>,
 ) -> Output {
-    let output = match input {
-        Input::Describe => describe::<P::Contract>().map(|found| Output::Described(found.into())),
-        Input::Render(request) => match json::from_str(&request.props) {
-            Ok(props) => render(component, props, request)
-                .await
-                .map(Output::Rendered),
-            Err(cause) => Ok(Output::WrongProps(cause.to_string())),
-        },
-        Input::Call(asked) => call(P::Contract::NAME, asked).await.map(Output::Called),
-        Input::Answer(..) => Err("it has asked nothing".to_owned()),
-    };
-    output.unwrap_or_else(Output::Refused)
+    match json::from_str(&request.props) {
+        Ok(props) => {
+            let reply = reply(component, props, request, routed).await;
+            reply.map_or_else(Output::Refused, Output::Rendered)
+        }
+        Err(cause) => Output::WrongProps(cause.to_string()),
+    }
 }
 
 /// Renders a remote in a reactive root of its own, once all its resources have loaded.
-async fn render<P: RemoteProps, V: IntoView + 'static>(
+async fn reply<P: RemoteProps, V: IntoView + 'static>(
     component: fn(P) -> V,
     props: P::Contract,
     request: Request,
+    routed: Option<Routed>,
 ) -> Result<Reply, String> {
     let http = request.http.map(http::Request::<Vec<u8>>::try_from);
     let http = http
         .transpose()
         .map_err(|error| format!("the page's request is not valid: {error}"))?;
+    let (routed, provide) = routed.map(|it| (it.request, it.provide)).unzip();
     let (calls, failed_form) = (request.context.calls.clone(), request.failed_form);
     let page = Page::of_remote(P::Contract::NAME, request.store, request.context);
     page.state().must_ask = request.withholds;
@@ -66,8 +72,14 @@ async fn render<P: RemoteProps, V: IntoView + 'static>(
             if !request.nonce.is_empty() {
                 provide_context(Nonce::from_value(&*request.nonce));
             }
-            let exchange = http.map(|it| Exchange::provide(it.into_parts().0));
+            let exchange = http.map(|http| {
+                let url = http.uri().to_string();
+                Exchange::provide(&url, routed.unwrap_or(http.into_parts().0))
+            });
             let gatherer = request.head.then(Gatherer::provide);
+            if let Some(provide) = provide {
+                provide();
+            }
 
             let view = component(P::new(Signal::stored(props), Emitter::default())).into_view();
             let start = if request.head { EMPTY_HEAD } else { "" };

@@ -21,14 +21,13 @@ use http::{HeaderMap, HeaderValue, header};
 use leptos::IntoView;
 use leptos_inlay_protocol::{
     SliceDeclaration, User,
-    guest::Input,
     host::Effects,
     render::{Context, Reply, Request, Role, SliceValue, Snapshot},
 };
 use serde::Serialize;
 
 pub use super::story::Story;
-use super::{declared::Declared, render::answer};
+use super::{declared::Declared, render::render};
 use crate::{Contract, Prefs, Slice, contract::RemoteProps, json};
 
 /// A server render of a remote that is being prepared.
@@ -157,7 +156,7 @@ impl<P: RemoteProps, V: IntoView + 'static> Test<P, V> {
             ..Request::new(written(&self.props), self.store)
         };
         let request = request.for_page(&uses, &self.url, &self.headers, &language);
-        let reply = block_on(answer(self.component, Input::Render(request))).into_reply();
+        let reply = block_on(render(self.component, request, None)).into_reply();
         let mut reply =
             reply.unwrap_or_else(|fault| panic!("the remote cannot be rendered: {fault}"));
         let effects = Effects::take(&mut reply, &uses, Role::Primary, false);

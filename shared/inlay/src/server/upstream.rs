@@ -7,7 +7,7 @@ use leptos_inlay_protocol::{
     limit::Limit,
     render::Upstream,
 };
-use reqwest::{Client, RequestBuilder, Url, header, redirect};
+use reqwest::{Client, ClientBuilder, RequestBuilder, Url, header, redirect};
 
 const REPLY: Limit = Limit::new("an upstream's reply", 8);
 
@@ -23,17 +23,27 @@ const WITHHELD: [&str; 8] = [
     "x-rewrite-url",
 ];
 
+type Shared = LazyLock<Result<Client, String>>;
+
 /// A client that asks only the address that it is given.
 pub fn client() -> Result<&'static Client, String> {
-    static CLIENT: LazyLock<Result<Client, String>> = LazyLock::new(|| {
-        let builder = Client::builder()
-            .no_proxy()
-            // A service closes an idle connection after 30 s, and a call sent just then would fail.
-            .pool_idle_timeout(Duration::from_secs(20))
-            .redirect(redirect::Policy::none());
-        builder.build().map_err(|error| cause(&error))
-    });
+    static CLIENT: Shared = LazyLock::new(|| build(Client::builder()));
     CLIENT.as_ref().map_err(Clone::clone)
+}
+
+/// The same, for connections that may become WebSockets.
+pub fn http1_client() -> Result<&'static Client, String> {
+    static CLIENT: Shared = LazyLock::new(|| build(Client::builder().http1_only()));
+    CLIENT.as_ref().map_err(Clone::clone)
+}
+
+fn build(builder: ClientBuilder) -> Result<Client, String> {
+    let builder = builder
+        .no_proxy()
+        // A service closes an idle connection after 30 s, and a call sent just then would fail.
+        .pool_idle_timeout(Duration::from_secs(20))
+        .redirect(redirect::Policy::none());
+    builder.build().map_err(|error| cause(&error))
 }
 
 /// Sends `request` to the upstream that goes by `name`, if there is one.
@@ -92,20 +102,32 @@ pub struct Unanswered {
     pub was_sent: bool,
 }
 
+impl From<reqwest::Error> for Unanswered {
+    fn from(error: reqwest::Error) -> Self {
+        Self {
+            cause: format!("does not answer ({})", cause(&error)),
+            was_sent: !error.is_connect(),
+        }
+    }
+}
+
 /// Gets a whole response.
 pub async fn receive(
     request: RequestBuilder,
     limit: Limit,
 ) -> Result<http::Response<Vec<u8>>, Unanswered> {
-    let unreachable = |error: reqwest::Error| Unanswered {
-        cause: format!("does not answer ({})", cause(&error)),
-        was_sent: !error.is_connect(),
-    };
-    let mut reply = request.send().await.map_err(unreachable)?;
+    read(request.send().await?, limit).await
+}
+
+/// Gets the rest of a response.
+pub async fn read(
+    mut reply: reqwest::Response,
+    limit: Limit,
+) -> Result<http::Response<Vec<u8>>, Unanswered> {
     let mut response = http::Response::new(Vec::new());
     *response.status_mut() = reply.status();
     *response.headers_mut() = std::mem::take(reply.headers_mut());
-    while let Some(chunk) = reply.chunk().await.map_err(unreachable)? {
+    while let Some(chunk) = reply.chunk().await? {
         let size = response.body().len() + chunk.len();
         limit.check(size).map_err(|limit| Unanswered {
             cause: format!("sends too much: {limit}"),

@@ -28,8 +28,13 @@ impl Fault {
 impl Output {
     /// The reply, if this is the answer to a render.
     pub fn into_reply(self) -> Result<Reply, Fault> {
-        let Self::Rendered(reply) = self else {
-            return Err(self.into_fault("its reply is not a render"));
+        let reply = match self {
+            Self::Rendered(reply) => reply,
+            Self::Declined(reply) => Reply {
+                is_declined: true,
+                ..reply
+            },
+            other => return Err(other.into_fault("its reply is not a render")),
         };
         // A remote that runs natively has had no [`Driver`](super::Driver) to check its size.
         limit::REPLY.check(reply.html.len())?;
@@ -41,6 +46,14 @@ impl Output {
         match self {
             Self::Called(called) => Ok(called),
             other => Err(other.into_fault("it does not answer calls")),
+        }
+    }
+
+    /// Fails unless this is the end of a call that streams.
+    pub fn into_end(self) -> Result<(), Fault> {
+        match self {
+            Self::Ended => Ok(()),
+            other => Err(other.into_fault("it does not end its call")),
         }
     }
 

@@ -18,6 +18,14 @@ pub const THEME_SCRIPT: &str = "if(matchMedia('(prefers-color-scheme:dark)').mat
 /// Ends the shell's own part of `<body>`. A navigation leaves alone what scripts add after it.
 pub const BODY_END: &str = "<!--inlay-end-->";
 
+/// The content security policy of a page whose scripts have this nonce.
+pub fn content_security_policy(nonce: &str) -> String {
+    format!(
+        "script-src 'nonce-{nonce}' 'strict-dynamic' 'wasm-unsafe-eval'; object-src 'none'; base-uri 'none'; \
+         frame-ancestors 'self'"
+    )
+}
+
 /// A file's address and hash. An empty `integrity` accepts any content.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Resource {
@@ -65,7 +73,7 @@ pub struct BrowserRelease {
 }
 
 impl BrowserRelease {
-    /// The release of `manifest`, whose public files are under the URL `folder`.
+    /// The release of `manifest`, whose files are under the URL `folder`.
     pub fn new(manifest: &Manifest, folder: &str, calls: String) -> Self {
         let resource = |file| Resource::new(folder, file);
         let slices = manifest.description.slices.iter();

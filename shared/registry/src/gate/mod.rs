@@ -4,6 +4,7 @@ pub mod props;
 pub mod schema;
 
 mod messages;
+pub(crate) mod paths;
 mod slices;
 mod vendors;
 
@@ -29,7 +30,7 @@ pub struct Break {
     pub consumer: String,
     /// The release that it cannot work with, such as `` `cart` 1.3.0 ``.
     pub release: String,
-    /// What the two exchange: `props`, `events`, `protocol`, `needs`, `vendors`, ``slice `NAME` `` or
+    /// What the two exchange: `props`, `events`, `protocol`, `needs`, `vendors`, `routes`, ``slice `NAME` `` or
     /// ``message `NAME` ``.
     pub part: String,
     /// The field, such as `lines[].price`. It is empty for the whole value.
@@ -226,6 +227,7 @@ pub(crate) fn breaks(
     let mut found = slices::clashes(lineup, shells);
     found.extend(messages::clashes(lineup, shells));
     found.extend(vendors::unlisted(lineup));
+    found.extend(paths::overlaps(lineup));
     for (name, shell) in shells {
         let host = Party::of("shell", name);
         found.extend(

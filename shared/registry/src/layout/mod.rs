@@ -1,7 +1,6 @@
 //! Pages as data: which remotes stand where, at which routes.
 
 mod overlap;
-mod route;
 
 use std::collections::BTreeMap;
 
@@ -9,8 +8,8 @@ use leptos_inlay_protocol::{Name, render::Role};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+pub use leptos_inlay_protocol::{InvalidRoute, Route};
 pub use overlap::RouteIndex;
-pub use route::{InvalidRoute, Route};
 
 /// The name under which the files of layouts are stored and served, as a remote's are.
 pub fn assets_owner() -> Name {

@@ -60,3 +60,37 @@ impl<'a> RouteIndex<'a> {
         found
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Layouts, Route, RouteIndex};
+    use crate::layout::Layout;
+
+    #[test]
+    fn the_index_finds_just_what_trying_every_pair_does() {
+        let mut texts = vec![String::new()];
+        for at in 0..3 {
+            let parts = ["a", "b", &format!("{{p{at}}}"), "{*rest}"];
+            let last = texts.iter().filter(|it| it.matches('/').count() == at);
+            let longer = last.flat_map(|text| parts.map(|part| format!("{text}/{part}")));
+            texts.extend(Vec::from_iter(longer));
+        }
+        texts[0].push('/');
+        let routes: Vec<Route> = texts.iter().filter_map(|it| it.parse().ok()).collect();
+        let layouts = Layouts::from_iter(routes.iter().enumerate().map(|(at, route)| {
+            let layout = Layout {
+                route: Some(route.clone()),
+                ..Layout::default()
+            };
+            (format!("page-{at}").parse().unwrap(), layout)
+        }));
+        let mut index = RouteIndex::new(&layouts);
+        for a in &routes {
+            let overlapping = index.overlapping(a);
+            for b in &routes {
+                let is_found = overlapping.iter().any(|(_, found)| *found == b);
+                assert_eq!(is_found, a.overlaps(b), "{a} with {b}");
+            }
+        }
+    }
+}

@@ -170,6 +170,9 @@ pub(crate) fn release(remote: &str, version: &str) -> Release {
         format: Manifest::FORMAT,
         version: version.parse().unwrap(),
         description: Description {
+            routes: Vec::new(),
+            streams: false,
+            has_router: false,
             messages: Vec::new(),
             endpoints: Vec::new(),
             uses: Default::default(),
@@ -180,6 +183,8 @@ pub(crate) fn release(remote: &str, version: &str) -> Release {
         },
         scope: remote.to_owned(),
         files: Files {
+            public: Default::default(),
+            same_origin: false,
             paths: Default::default(),
             server: Some(server.file.clone()),
             wasm: Some(wasm.file.clone()),
@@ -203,7 +208,7 @@ pub(crate) async fn read_whole(registry: &Registry, remote: &str, id: &str) -> R
     registry
         .server_module(&name(remote), files.server.as_ref().unwrap())
         .await?;
-    for file in files.public() {
+    for file in files.for_browsers() {
         registry.asset(&name(remote), &file.name).await?;
     }
     Ok(())

@@ -1,11 +1,12 @@
 //! The files that browsers fetch: the shell's own, and those of releases.
 
 mod delta;
+mod send;
 
 use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
 
 use axum::{
-    http::{HeaderMap, header},
+    http::HeaderMap,
     response::{IntoResponse, Response},
 };
 use bytes::Bytes;
@@ -14,12 +15,12 @@ use leptos_inlay_css::{Scope, Sheet, Source as SheetSource};
 use leptos_inlay_protocol::{Blob, Name, markup::BASE_STYLE};
 use leptos_inlay_registry::{Asset, Error as RegistryError};
 
-pub(crate) use self::delta::primer;
+use self::send::{Encoded, accepts, best, send};
+pub(crate) use self::{delta::primer, send::send_best};
 use crate::{
     error::Error,
     settings::{Settings, Urls},
     site::{RegistryReader, required},
-    visitor::preferences,
 };
 
 /// In development: the theme and the shell's styles, as they are on disk now.
@@ -68,7 +69,10 @@ impl Assets {
             } else {
                 format!("{}/{}", urls.own, sheet.file.name)
             },
-            theme: lowest_layer(&compile(&settings.theme, Scope::Embedded)?),
+            theme: {
+                let theme = compile(&settings.theme, Scope::Embedded)?;
+                theme.imports().to_owned() + &lowest_layer(&theme)
+            },
             own: styles
                 .assets
                 .into_iter()
@@ -121,6 +125,17 @@ impl Assets {
         Ok((headers, private, send(file, encoded)).into_response())
     }
 
+    /// Sends one of a release's public files.
+    pub(crate) async fn send_public(
+        &self,
+        name: &Name,
+        file: &str,
+        request: &HeaderMap,
+    ) -> Result<Response, RegistryError> {
+        let asset = self.reader.public_file(name, file).await?;
+        Ok(send_best(file, &asset, request))
+    }
+
     /// Sends what a release's file adds to a dictionary, unless that cannot be had just now.
     pub(crate) async fn send_tail(
         &self,
@@ -150,7 +165,13 @@ pub(crate) fn own_styles(settings: &Settings) -> Result<Styles, Error> {
     let theme = compile(&settings.theme, Scope::Global)?;
     let own = compile(&settings.stylesheet, Scope::Shell)?;
     Ok(Styles {
-        css: lowest_layer(&theme) + &own.css,
+        css: [
+            theme.imports(),
+            own.imports(),
+            &lowest_layer(&theme),
+            own.rules(),
+        ]
+        .concat(),
         assets: [theme.assets, own.assets].concat(),
         warnings: [theme.warnings, own.warnings].concat(),
     })
@@ -163,42 +184,5 @@ fn compile(file: &Option<PathBuf>, scope: Scope) -> Result<Sheet, Error> {
 
 /// Outside a layer, a theme's resets would beat every rule that is in one, as all of Tailwind's are.
 fn lowest_layer(theme: &Sheet) -> String {
-    format!("@layer inlay{{{BASE_STYLE}{}}}", theme.css)
-}
-
-/// A body, and its `Content-Encoding`.
-type Encoded = (Bytes, Option<&'static str>);
-
-fn best(asset: &Asset, request: &HeaderMap) -> Encoded {
-    match &asset.brotli {
-        Some(packed) if accepts(request, "br") => (packed.clone(), Some("br")),
-        _ => (asset.plain.clone(), None),
-    }
-}
-
-pub(crate) fn send_best(file: &str, asset: &Asset, request: &HeaderMap) -> Response {
-    send(file, best(asset, request))
-}
-
-/// Sends a file whose name is its hash, and so may be cached for good.
-fn send(file: &str, (body, encoding): Encoded) -> Response {
-    let kind = mime_guess::from_path(file).first_or_octet_stream();
-    let charset = if kind.type_() == "text" {
-        "; charset=utf-8"
-    } else {
-        ""
-    };
-    let headers = [
-        (header::CACHE_CONTROL, "public, max-age=31536000, immutable"),
-        (header::CONTENT_TYPE, &format!("{kind}{charset}")),
-        (header::VARY, "accept-encoding"),
-        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-    ];
-    let encoding = encoding.map(|name| [(header::CONTENT_ENCODING, name)]);
-    (headers, encoding, body).into_response()
-}
-
-fn accepts(request: &HeaderMap, encoding: &str) -> bool {
-    let accepted = preferences(request, header::ACCEPT_ENCODING);
-    accepted.iter().any(|it| it.eq_ignore_ascii_case(encoding))
+    format!("@layer inlay{{{BASE_STYLE}{}}}", theme.rules())
 }

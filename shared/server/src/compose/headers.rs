@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use axum::http::{HeaderValue, StatusCode, header, response::Parts};
-use leptos_inlay_protocol::render::Head;
+use leptos_inlay_protocol::{markup, render::Head};
 
 use super::{
     composer::{Composer, Filled, Medium},
@@ -33,8 +33,8 @@ pub(super) fn head(
         // A layout's own props were checked when it was applied, so these came from the URL.
         (Some(Failure::WrongProps(_)), _) if is_layout => parts.status = StatusCode::NOT_FOUND,
         (Some(Failure::Denied(_)), _) => parts.status = StatusCode::FORBIDDEN,
-        (Some(Failure::Busy | Failure::Paused), _) => {
-            parts.status = StatusCode::SERVICE_UNAVAILABLE
+        (Some(failure @ (Failure::Busy | Failure::Paused | Failure::Declined(_))), _) => {
+            parts.status = failure.status()
         }
         (Some(_), _) => parts.status = StatusCode::BAD_GATEWAY,
         (None, Some(Ok(status))) => parts.status = status,
@@ -52,11 +52,7 @@ pub(super) fn set_headers(
 ) {
     let headers = &mut parts.headers;
     headers.remove(header::CONTENT_LENGTH);
-    let policy = format!(
-        "script-src 'nonce-{}' 'strict-dynamic' 'wasm-unsafe-eval'; object-src 'none'; base-uri 'none'; \
-         frame-ancestors 'self'",
-        outline.nonce
-    );
+    let policy = markup::content_security_policy(outline.nonce);
     if let Ok(policy) = HeaderValue::try_from(policy) {
         headers
             .entry(header::CONTENT_SECURITY_POLICY)

@@ -23,6 +23,7 @@ mod reply;
 mod request;
 mod slot;
 mod visit;
+pub(crate) mod words;
 
 use std::sync::{Arc, OnceLock};
 
@@ -51,7 +52,7 @@ use crate::{
     assets::Assets,
     renderers::Renderers,
     settings::Settings,
-    site::{Live, Site},
+    site::{Live, Site, View},
     visitor::{self, Visitor},
 };
 
@@ -72,6 +73,15 @@ pub(crate) struct Pages {
 /// they sign in, makes it a redirect.
 #[derive(Clone)]
 pub(crate) struct NeedsSignIn;
+
+/// Marks a response that is no page, and yet depends on the canaries that its visitor gets.
+#[derive(Clone)]
+pub(crate) struct FollowsCanaries;
+
+/// The releases that the visitor gets, for a handler that runs under [`compose`].
+pub(crate) fn view_of(request: &Request) -> Option<&View> {
+    Some(&request.extensions().get::<Arc<Visit>>()?.view)
+}
 
 /// Runs the shell's own handler, and fills the slots of its page from `site`.
 pub(crate) async fn compose(
@@ -104,12 +114,15 @@ pub(crate) async fn compose(
     request.extensions_mut().insert(visit.clone());
 
     let mut response = next.run(request).await;
-    let Some((navigation, nonce)) = visit.document.get() else {
-        return response;
-    };
-    if let Some(cookie) = new_id {
+    let document = visit.document.get();
+    if let Some(cookie) = new_id
+        && (document.is_some() || response.extensions().get::<FollowsCanaries>().is_some())
+    {
         response.headers_mut().append(header::SET_COOKIE, cookie);
     }
+    let Some((navigation, nonce)) = document else {
+        return response;
+    };
     let composer = Composer::new(pages, view, page, visitor, medium, shown, nonce);
     let outline = page::Outline {
         navigation: *navigation,

@@ -1,6 +1,6 @@
-//! The part of a page's request that its remotes may be shown.
+//! A page's request, of which each remote is shown a part.
 
-use axum::http::{HeaderMap, Uri, header};
+use axum::http::{HeaderMap, Uri};
 
 pub(crate) struct PageRequest {
     /// The path and the query, as the browser has them.
@@ -11,13 +11,7 @@ pub(crate) struct PageRequest {
 }
 
 impl PageRequest {
-    pub(crate) fn new(uri: &Uri, all: &HeaderMap) -> Self {
-        let mut headers = HeaderMap::new();
-        for name in [header::ACCEPT_LANGUAGE, header::COOKIE, header::HOST] {
-            for value in all.get_all(&name) {
-                headers.append(&name, value.clone());
-            }
-        }
+    pub(crate) fn new(uri: &Uri, headers: &HeaderMap) -> Self {
         let query = form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes());
         let last = |name| Some(query.filter(|(key, _)| key == name).last()?.1.into_owned());
         Self {
@@ -25,7 +19,7 @@ impl PageRequest {
                 .path_and_query()
                 .map_or("/", |it| it.as_str())
                 .to_owned(),
-            headers,
+            headers: headers.clone(),
             failed_form: last("__path").zip(last("__err")),
         }
     }

@@ -5,6 +5,7 @@ use std::{
     time::Instant,
 };
 
+use axum::http::StatusCode;
 use futures::{FutureExt, future::BoxFuture};
 use leptos_inlay_protocol::{
     limit::{self, Limit},
@@ -17,6 +18,7 @@ use tracing::Instrument;
 use super::{
     PageRequest,
     composer::{Composer, Filled, Medium, Place},
+    words,
 };
 use crate::renderers::{Failure, Remote, Reuse};
 
@@ -69,6 +71,7 @@ impl Filling<'_> {
             self.attributes.extend(said);
         }
         match reply {
+            Ok(Some((reply, _))) if reply.is_declined => self.decline(remote, reply),
             Ok(Some((reply, _))) => self.fill_with(remote, reply).await,
             Ok(None) => self.markup(Content::Empty),
             Err(failure) => self.fail(failure),
@@ -108,8 +111,43 @@ impl Filling<'_> {
         }
     }
 
+    /// Does as the middleware of the remote's service says: sets its cookies, and redirects or refuses.
+    fn decline(self, remote: &Remote, mut reply: Reply) -> Filled {
+        let status = reply
+            .head
+            .status
+            .and_then(|it| it.try_into().ok())
+            .unwrap_or_default();
+        if status == StatusCode::NOT_FOUND {
+            remote.warn_once(
+                "its service's router has no route for a page: if that is not meant, take out the \
+                 `fallback` that follows `inlay_routes`"
+                    .to_owned(),
+            );
+        }
+        let role = self.slot.role;
+        self.composer
+            .gather(remote, &mut reply, role, &self.place, self.number);
+        Filled {
+            head: (role == Role::Primary).then_some(reply.head),
+            ..self.fail(Failure::Declined(status))
+        }
+    }
+
     /// Shows the host's fallback.
-    fn fail(self, failure: Failure) -> Filled {
+    fn fail(mut self, failure: Failure) -> Filled {
+        let Composer {
+            request,
+            visitor,
+            pages,
+            ..
+        } = &**self.composer;
+        // The remote would have shown the error of its form. Anyone can write that in a URL.
+        let failed_form = request.failed_form.as_ref().zip(self.remote);
+        if failed_form.is_some_and(|((path, _), remote)| remote.description.has_function_at(path)) {
+            let words = words::of(&visitor.language(&request.headers, &pages.settings));
+            self.slot.fallback += &format!("<p role=alert>{}</p>", words.form_failed);
+        }
         if failure.should_log() {
             tracing::error!(
                 remote = self.slot.name,
@@ -256,7 +294,10 @@ impl Composer {
         let (uses, PageRequest { url, headers, .. }) = (&remote.description.uses, &self.request);
         let language = || self.visitor.language(headers, &self.pages.settings);
         let language = uses.request.then(language).unwrap_or_default();
-        let request = request.for_page(uses, url, headers, &language);
+        let mut request = request.for_page(uses, url, headers, &language);
+        if remote.description.has_router {
+            request = request.with_ordinary_headers(uses, headers, &language);
+        }
         let origin = self.origin().unwrap_or_default();
         let reply = self
             .pages

@@ -45,6 +45,21 @@ pub(crate) enum Failure {
         "it keeps failing, so it is paused, and will be tried again: the shell's log has the cause"
     )]
     Paused,
+    #[error("it has not answered the call within {0:?}: make it faster, or raise `limits.call_ms`")]
+    CallTooSlow(Duration),
+    #[error("it has as many calls open as `limits.calls` allows: try again, or raise that")]
+    TooManyCalls,
+    #[error(
+        "a call's body may not pass the limit of {0} MiB: send less, or raise `limits.call_mb`"
+    )]
+    BodyTooLarge(u32),
+    #[error("a call's body may not pass the limit of 1 MiB: build this remote with a newer Inlay")]
+    BodyTooLargeForRelease,
+    #[error("the rest of the call's body did not arrive")]
+    BodyBrokeOff,
+    /// The status with which its service's middleware has answered the page.
+    #[error("its service's router has answered this page with {0}")]
+    Declined(StatusCode),
     /// Its service is down, or is not one.
     #[error("{0}")]
     Unreachable(String),
@@ -83,14 +98,16 @@ impl Failure {
     pub(crate) fn code(&self) -> &'static str {
         match self {
             Self::Missing | Self::NoSuchMajor(_) => "missing",
-            Self::Denied(_) => "denied",
+            Self::Denied(_) | Self::Declined(_) => "denied",
+            // Not among the `CODES`, or any visitor could fail a canary.
+            Self::BodyTooLarge(_) | Self::BodyTooLargeForRelease | Self::BodyBrokeOff => "caller",
             Self::WrongProps(_) => "props",
             Self::Panicked(_) | Self::StackOverflow | Self::BrowserOnly(..) => "panic",
-            Self::TooSlow(_) => "deadline",
+            Self::TooSlow(_) | Self::CallTooSlow(_) => "deadline",
             Self::OutOfMemory(_) => "memory",
             Self::TooDeep(_) | Self::TooManySlots(_) | Self::TooLarge(_) => "limit",
             Self::OtherBuild | Self::Unreachable(_) => "service",
-            Self::Busy => "busy",
+            Self::Busy | Self::TooManyCalls => "busy",
             Self::Paused => "paused",
             Self::Broken(_) => "other",
         }
@@ -105,9 +122,9 @@ impl Failure {
         )
     }
 
-    /// A denial is no fault, and load shedding and an open breaker would flood the log.
+    /// A denial or a caller's mistake is no fault, and load shedding and an open breaker would flood the log.
     pub(crate) fn should_log(&self) -> bool {
-        !matches!(self, Self::Denied(_) | Self::Busy | Self::Paused)
+        !matches!(self.code(), "denied" | "caller" | "busy" | "paused")
     }
 
     /// The status for someone who asked for this remote, with these props.
@@ -116,7 +133,12 @@ impl Failure {
             Self::Missing | Self::NoSuchMajor(_) => StatusCode::NOT_FOUND,
             Self::WrongProps(_) => StatusCode::BAD_REQUEST,
             Self::Denied(denial) => denial_status(*denial),
-            Self::Busy | Self::Paused => StatusCode::SERVICE_UNAVAILABLE,
+            Self::Busy | Self::TooManyCalls | Self::Paused => StatusCode::SERVICE_UNAVAILABLE,
+            Self::CallTooSlow(_) => StatusCode::GATEWAY_TIMEOUT,
+            Self::BodyTooLarge(_) | Self::BodyTooLargeForRelease => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::BodyBrokeOff => StatusCode::REQUEST_TIMEOUT,
+            Self::Declined(status) if status.is_client_error() => *status,
+            Self::Declined(_) => StatusCode::FORBIDDEN,
             _ => StatusCode::BAD_GATEWAY,
         }
     }

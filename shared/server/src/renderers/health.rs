@@ -1,8 +1,8 @@
-//! A release's circuit breaker, its limit on concurrency, and its metrics.
+//! The circuit breaker and the limit on concurrency of a release's renders, and its metrics.
 
 use std::{
     sync::{Mutex, MutexGuard, PoisonError},
-    time::{Duration, Instant},
+    time::Instant,
 };
 
 use leptos_inlay_protocol::markup::BrowserRelease;
@@ -118,17 +118,14 @@ impl Stats {
     ) -> Result<T, Failure> {
         let started = Instant::now();
         let outcome = attempt.await;
-        self.record(started.elapsed(), outcome.as_ref().err());
-        outcome
+        self.total.inc();
+        self.seconds.observe(started.elapsed().as_secs_f64());
+        outcome.inspect_err(|failure| self.count_failure(failure))
     }
 
-    fn record(&self, time: Duration, failure: Option<&Failure>) {
-        self.total.inc();
-        self.seconds.observe(time.as_secs_f64());
+    pub(crate) fn count_failure(&self, failure: &Failure) {
         let mut counters = Failure::CODES.iter().zip(&self.failures);
-        if let Some((_, counter)) =
-            counters.find(|(code, _)| Some(**code) == failure.map(Failure::code))
-        {
+        if let Some((_, counter)) = counters.find(|(code, _)| **code == failure.code()) {
             counter.inc();
         }
     }

@@ -4,6 +4,7 @@
 
 mod breaker;
 mod cache;
+mod calls;
 mod failure;
 mod health;
 mod nonce;
@@ -22,15 +23,15 @@ use std::{
 use leptos_inlay_auth::Auth;
 use leptos_inlay_protocol::{
     Name,
-    call::{Call, Called},
-    guest::{Input, Output},
-    host::{Facts, Fault},
+    guest::Input,
+    host::Facts,
     render::{Context, Reply, Request, Upstream},
 };
 use tokio::time::{Instant, timeout};
 
 pub(crate) use self::{
     cache::Reuse,
+    calls::{Answer, Payload, Place, Rest, Traffic},
     failure::{Failure, denial_status},
     health::{Health, Stats},
     remote::{Remote, Renderer},
@@ -38,6 +39,7 @@ pub(crate) use self::{
 };
 use self::{
     cache::{Key, Lookup, RenderCache, Witness},
+    calls::OpenCalls,
     nonce::Placeholder,
     sandbox::{Fetch, Module, Sandbox},
 };
@@ -50,6 +52,7 @@ pub(crate) struct Renderers {
     sandbox: Sandbox,
     /// `None` if `render_cache_mb` is 0.
     cache: Option<RenderCache>,
+    open_calls: OpenCalls,
     has_seen_other_build: AtomicBool,
 }
 
@@ -86,6 +89,7 @@ impl Renderers {
         Ok(Self {
             sandbox: Sandbox::new(&settings.limits, compiled)?,
             cache: RenderCache::new(settings.render_cache_bytes()),
+            open_calls: OpenCalls::default(),
             settings,
             auth,
             has_seen_other_build: false.into(),
@@ -157,22 +161,6 @@ impl Renderers {
         }
     }
 
-    /// Calls one of its server functions.
-    pub(crate) async fn call(
-        &self,
-        remote: &Remote,
-        mut call: Call,
-        visitor: &Visitor,
-    ) -> Result<Called, Failure> {
-        call.context = self.context(remote, visitor);
-        let called = async {
-            let _permit = remote.health.permit()?;
-            let run = Run::new(remote, visitor, Facts::default());
-            self.run(&run, Input::Call(call), Output::into_called).await
-        };
-        remote.health.calls.count(called).await
-    }
-
     /// Whether, since this was last asked, a service has said that it runs another build. Most
     /// likely it has just been upgraded, and a release that was waiting for it will now load.
     pub(crate) fn take_service_upgrade(&self) -> bool {
@@ -238,50 +226,40 @@ impl Renderers {
         self.render_once(&run, request).await
     }
 
+    /// Renders behind the release's circuit breaker.
     async fn render_once(&self, run: &Run<'_>, mut request: Request) -> Result<Render, Failure> {
-        let nonce = Placeholder::give_to(&mut request);
-        let reply = self.run(run, Input::Render(request), Output::into_reply);
-        Ok(Render {
-            reply: reply.await?,
-            nonce,
-        })
-    }
-
-    /// Runs `input` behind the release's circuit breaker, and has `read` take the answer from its output.
-    async fn run<T>(
-        &self,
-        run: &Run<'_>,
-        input: Input,
-        read: fn(Output) -> Result<T, Fault>,
-    ) -> Result<T, Failure> {
         let Run {
             remote, visitor, ..
         } = *run;
+        let nonce = Placeholder::give_to(&mut request);
         let attempt = async {
+            let input = Input::Render(request);
             let upstreams = |name: &str| self.upstream(remote, name, visitor);
-            let output = match remote.renderer.as_deref() {
-                Some(Renderer::Service(service)) => service.run(&input, &visitor.trace).await?,
-                Some(Renderer::Sandbox(module)) => {
+            let output = match remote.renderer.as_deref().ok_or(Failure::Missing)? {
+                Renderer::Service(service) => service.render(&input, &visitor.trace).await?,
+                Renderer::Sandbox(module) => {
                     self.sandbox
-                        .run(module, input, &upstreams, &run.witness, run.waited)
+                        .render(module, input, &upstreams, &run.witness, run.waited)
                         .await?
                 }
-                None => Output::Refused("it does not answer calls".to_owned()),
             };
-            Ok(read(output)?)
+            Ok(output.into_reply()?)
         };
-        let answer = remote.health.admit(&remote.browser, attempt).await;
-        if let Err(Failure::OtherBuild) = answer {
+        let reply = remote.health.admit(&remote.browser, attempt).await;
+        let reply = reply.inspect_err(|failure| self.note(failure))?;
+        Ok(Render { reply, nonce })
+    }
+
+    fn note(&self, failure: &Failure) {
+        if let Failure::OtherBuild = failure {
             self.has_seen_other_build.store(true, Relaxed);
         }
-        answer
     }
 
     fn context(&self, remote: &Remote, visitor: &Visitor) -> Context {
         let own = self.settings.remotes.get(&*remote.browser.name);
         // The sandbox's host fetches for its guest, so only a service is told of upstreams.
-        let is_service = matches!(remote.renderer.as_deref(), Some(Renderer::Service(_)));
-        let upstreams = own.filter(|_| is_service).into_iter();
+        let upstreams = own.filter(|_| remote.service().is_some()).into_iter();
         Context {
             base: self.settings.base_path.clone(),
             calls: remote.browser.calls.clone(),

@@ -1,7 +1,7 @@
 //! A release that is ready to run, in the sandbox or in a service.
 
 use std::{
-    collections::BTreeSet,
+    collections::{BTreeMap, BTreeSet},
     sync::{Arc, Mutex, PoisonError},
 };
 
@@ -21,6 +21,8 @@ pub(crate) struct Remote {
     pub(crate) browser: Arc<BrowserRelease>,
     /// Its stylesheet, in the form that can stand in a `<style>` anywhere.
     pub(crate) css: Option<Arc<str>>,
+    /// The name of its public file at each path of the site.
+    pub(crate) public: Arc<BTreeMap<String, String>>,
     pub(crate) health: Arc<Health>,
     /// A remote that runs only in the browser has none.
     pub(super) renderer: Option<Arc<Renderer>>,
@@ -39,6 +41,7 @@ impl Remote {
         description: Description,
         browser: BrowserRelease,
         css: Option<String>,
+        public: BTreeMap<String, String>,
         renderer: Option<Renderer>,
         limits: &Limits,
     ) -> Self {
@@ -47,6 +50,7 @@ impl Remote {
             description: description.into(),
             browser: Arc::new(browser),
             css: css.map(Into::into),
+            public: public.into(),
             health: Health::new(limits).into(),
             renderer: renderer.map(Arc::new),
             warnings: Arc::default(),
@@ -59,6 +63,19 @@ impl Remote {
             Renderer::Sandbox(module) => Some(module),
             Renderer::Service(_) => None,
         }
+    }
+
+    /// Its service or its workbench, if one runs it.
+    pub(crate) fn service(&self) -> Option<&Service> {
+        match self.renderer.as_deref()? {
+            Renderer::Sandbox(_) => None,
+            Renderer::Service(service) => Some(service),
+        }
+    }
+
+    /// Whether it has routes or public files.
+    pub(crate) fn has_paths(&self) -> bool {
+        !self.description.routes.is_empty() || !self.public.is_empty()
     }
 
     /// Logs what a shell leaves out of this release's replies. Every render would repeat it.

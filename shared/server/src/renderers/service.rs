@@ -2,17 +2,21 @@
 
 use std::time::Duration;
 
-use axum::http::{Response, StatusCode, header};
-use leptos_inlay::__private::upstream::{Unanswered, client, receive};
+use axum::http::{Method, Response, StatusCode, header};
+use futures::{StreamExt, stream};
+use leptos_inlay::__private::upstream::{Unanswered, http1_client, read, receive};
 use leptos_inlay_protocol::{
     Name,
+    call::{self, Call, Called},
     guest::{Input, Output},
+    headers::WEBSOCKET,
     limit::{Limit, REPLY},
-    service::{BUILD, OFFER, Offer, RUN},
+    service::{BUILD, CALL, MESSAGE, OFFER, Offer, RUN},
 };
+use reqwest::RequestBuilder;
 use serde::de::DeserializeOwned;
 
-use super::Failure;
+use super::{Failure, Payload, Rest};
 use crate::{
     settings::{Limits, Settings},
     visitor::{Trace, trace},
@@ -73,45 +77,136 @@ impl Service {
         self.within(FILE_DEADLINE, self.get(path, FILE)).await
     }
 
-    pub(crate) async fn run(&self, input: &Input, trace: &Trace) -> Result<Output, Failure> {
+    pub(super) async fn render(&self, input: &Input, trace: &Trace) -> Result<Output, Failure> {
+        self.within(self.deadline, self.run(input, trace)).await
+    }
+
+    /// Sends a whole message to the first origin that runs the build.
+    pub(super) async fn run(&self, input: &Input, trace: &Trace) -> Result<Output, Failure> {
         let body = serde_json::to_vec(input).map_err(|error| Failure::Broken(error.to_string()))?;
-        let is_render = matches!(input, Input::Render(_));
-        let ask = async {
-            let mut failure = None;
-            for origin in &self.origins {
-                let mut post = client()
-                    .map_err(Failure::Broken)?
-                    .post(format!("{origin}{RUN}"));
-                if let Some((key, build)) = &self.release {
-                    post = post.bearer_auth(key).header(BUILD, build);
+        let mut failure = None;
+        for origin in &self.origins {
+            let post = self.request(Method::POST, origin, RUN, trace)?;
+            let post = post.header(header::CONTENT_TYPE, "application/json");
+            match receive(post.body(body.clone()), REPLY).await {
+                Ok(response) if response.status() == StatusCode::CONFLICT => {
+                    failure = Some(Failure::OtherBuild)
                 }
-                if let Some(state) = &trace.state {
-                    post = post.header(trace::STATE_HEADER, &**state);
+                Ok(response) => return self.read(origin, &response),
+                // A call that may have arrived must not be made twice.
+                Err(cause) if cause.was_sent && !matches!(input, Input::Render(_)) => {
+                    return Err(self.unanswered(origin, cause));
                 }
-                let post = post
-                    .header(header::CONTENT_TYPE, "application/json")
-                    .header(trace::HEADER, trace.to_string())
-                    .body(body.clone());
-                match receive(post, REPLY).await {
-                    Ok(response) if response.status() == StatusCode::CONFLICT => {
-                        failure = Some(Failure::OtherBuild)
-                    }
-                    Ok(response) => return self.read(origin, &response),
-                    // A call that may have arrived must not be made twice.
-                    Err(cause) if cause.was_sent && !is_render => {
-                        return Err(self.unanswered(origin, cause));
-                    }
-                    Err(cause) => drop(failure.get_or_insert(self.unanswered(origin, cause))),
-                }
+                Err(cause) => drop(failure.get_or_insert(self.unanswered(origin, cause))),
             }
-            Err(failure.unwrap_or(Failure::Missing))
+        }
+        Err(failure.unwrap_or(Failure::Missing))
+    }
+
+    /// The same for a call that streams.
+    pub(super) async fn call(
+        &self,
+        call: &Call,
+        payload: &mut Payload,
+        trace: &Trace,
+    ) -> Result<(Called, Rest), Failure> {
+        let mut headers = call.request.headers.iter();
+        let is_socket = headers.any(|(name, _)| *name == header::SEC_WEBSOCKET_KEY.as_str());
+        let mut failure = None;
+        for origin in &self.origins {
+            let request = match is_socket {
+                true => self
+                    .request(Method::GET, origin, CALL, trace)?
+                    .headers(WEBSOCKET.into_iter().collect()),
+                false => self.request(Method::POST, origin, CALL, trace)?,
+            };
+            let sent = async {
+                // A stream can be sent only once, so the origin is first asked whether it would take it.
+                if !payload.can_be_sent_again() {
+                    let asked = self
+                        .request(Method::OPTIONS, origin, CALL, trace)?
+                        .send()
+                        .await;
+                    match asked {
+                        Ok(response) if response.status().is_success() => {}
+                        refused => return Ok((refused, false)),
+                    }
+                }
+                let body = reqwest::Body::wrap(payload.take());
+                let request = request.header(MESSAGE, call::to_header(call)).body(body);
+                Ok::<_, Failure>((request.send().await, true))
+            };
+            let (response, is_the_call) = sent.await?;
+            let is_spent = is_the_call && !payload.can_be_sent_again();
+            match response.map_err(Unanswered::from) {
+                Ok(response) if response.status() == StatusCode::CONFLICT => {
+                    failure = Some(Failure::OtherBuild)
+                }
+                Ok(response) => return self.answer(origin, response).await,
+                Err(cause) if cause.was_sent && is_the_call => {
+                    return Err(self.unanswered(origin, cause));
+                }
+                Err(cause) => drop(failure.get_or_insert(self.unanswered(origin, cause))),
+            }
+            if is_spent {
+                break;
+            }
+        }
+        Err(failure.unwrap_or(Failure::Missing))
+    }
+
+    async fn answer(
+        &self,
+        origin: &str,
+        response: reqwest::Response,
+    ) -> Result<(Called, Rest), Failure> {
+        let Some(message) = response.headers().get(MESSAGE) else {
+            let refusal = read(response, REPLY).await;
+            return Err(self.refusal(
+                origin,
+                &refusal.map_err(|cause| self.unanswered(origin, cause))?,
+            ));
         };
-        self.within(self.deadline, ask).await
+        let called =
+            call::from_header(message).map_err(|cause| self.misunderstood(origin, cause))?;
+        let (service, origin) = (self.clone(), origin.to_owned());
+        let broke_off = move |error: reqwest::Error| service.unanswered(&origin, error.into());
+        if response.status() == StatusCode::SWITCHING_PROTOCOLS {
+            return Ok((
+                called,
+                Rest::Socket(response.upgrade().await.map_err(broke_off)?),
+            ));
+        }
+        let pieces = stream::try_unfold(response, async |mut response| {
+            Ok(response.chunk().await?.map(|piece| (piece, response)))
+        });
+        Ok((
+            called,
+            Rest::Body(pieces.map(move |piece| piece.map_err(&broke_off)).boxed()),
+        ))
+    }
+
+    fn request(
+        &self,
+        method: Method,
+        origin: &str,
+        path: &str,
+        trace: &Trace,
+    ) -> Result<RequestBuilder, Failure> {
+        let client = http1_client().map_err(Failure::Broken)?;
+        let mut request = client.request(method, format!("{origin}{path}"));
+        if let Some((key, build)) = &self.release {
+            request = request.bearer_auth(key).header(BUILD, build);
+        }
+        if let Some(state) = &trace.state {
+            request = request.header(trace::STATE_HEADER, &**state);
+        }
+        Ok(request.header(trace::HEADER, trace.to_string()))
     }
 
     async fn get(&self, path: &str, limit: Limit) -> Result<Response<Vec<u8>>, Failure> {
         let origin = &self.origins[0];
-        let get = client()
+        let get = http1_client()
             .map_err(Failure::Broken)?
             .get(format!("{origin}{path}"));
         receive(get, limit)
@@ -142,28 +237,33 @@ impl Service {
         origin: &str,
         response: &Response<Vec<u8>>,
     ) -> Result<T, Failure> {
-        let (status, body) = (response.status(), response.body());
-        if status != StatusCode::OK {
-            let cause: String = String::from_utf8_lossy(body).chars().take(2000).collect();
-            return Err(
-                match self.failure_at(origin, format!("answers {status}: {cause}")) {
-                    // This is how a service that is up reports a panic.
-                    Failure::Unreachable(cause) if status == StatusCode::INTERNAL_SERVER_ERROR => {
-                        Failure::Broken(cause)
-                    }
-                    failure => failure,
-                },
-            );
+        if response.status() != StatusCode::OK {
+            return Err(self.refusal(origin, response));
         }
-        serde_json::from_slice(body).map_err(|error| {
-            self.failure_at(
-                origin,
-                format!(
-                    "does not answer as a {} of this version would: {error}",
-                    self.kind()
-                ),
-            )
-        })
+        serde_json::from_slice(response.body()).map_err(|error| self.misunderstood(origin, error))
+    }
+
+    fn refusal(&self, origin: &str, response: &Response<Vec<u8>>) -> Failure {
+        let status = response.status();
+        let cause: String = String::from_utf8_lossy(response.body())
+            .chars()
+            .take(2000)
+            .collect();
+        match self.failure_at(origin, format!("answers {status}: {cause}")) {
+            // This is how a service that is up reports a panic.
+            Failure::Unreachable(cause) if status == StatusCode::INTERNAL_SERVER_ERROR => {
+                Failure::Broken(cause)
+            }
+            failure => failure,
+        }
+    }
+
+    fn misunderstood(&self, origin: &str, cause: impl std::fmt::Display) -> Failure {
+        let kind = self.kind();
+        self.failure_at(
+            origin,
+            format!("does not answer as a {kind} of this version would: {cause}"),
+        )
     }
 
     pub(crate) fn failure(&self, cause: String) -> Failure {

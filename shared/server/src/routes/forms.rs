@@ -12,8 +12,8 @@ use leptos_inlay_protocol::markup::{Text, direction};
 use super::{
     Rejection,
     rejection::{SERVER_ERROR, as_server_error},
-    words,
 };
+use crate::compose::words;
 
 /// Holds the page that a form first came from, when it is sent again from another.
 const BACK: &str = "inlay-back";
@@ -30,6 +30,11 @@ impl<'a> Form<'a> {
     pub(super) fn of(request: &'a Parts, function: &'a str) -> Option<Self> {
         let wants_a_page = text_of(request, header::ACCEPT).contains("text/html");
         wants_a_page.then_some(Self { request, function })
+    }
+
+    /// Whether its body has no files, which a page could not send again.
+    pub(super) fn has_only_text(&self) -> bool {
+        !text_of(self.request, header::CONTENT_TYPE).starts_with("multipart/")
     }
 
     /// Goes back to the form's page, with the error where Leptos puts a server function's own.

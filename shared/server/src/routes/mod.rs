@@ -8,10 +8,10 @@ mod fragment;
 mod guard;
 mod metrics;
 mod operators;
+mod paths;
 mod previews;
 mod rejection;
 mod remotes;
-mod words;
 
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ use axum::{
 use leptos_inlay_auth::Auth;
 use leptos_inlay_protocol::call::RENDER_AGAIN;
 use tower_http::{
-    compression::CompressionLayer,
+    compression::{CompressionLayer, DefaultPredicate, Predicate, predicate::NotForContentType},
     cors::{AllowHeaders, AllowMethods, AllowOrigin, Any, CorsLayer},
 };
 
@@ -65,7 +65,7 @@ impl Routes {
             live: live.clone(),
             renderers: renderers.clone(),
             auth,
-            sheet: assets.sheet.clone(),
+            assets: assets.clone(),
         };
         Self {
             pages: Arc::new(pages),
@@ -78,10 +78,13 @@ impl Routes {
     /// A request passes these layers from the last to the first.
     pub(crate) fn attach(&self, pages: Router) -> Router {
         let guard = || self.guard.clone();
-        let mut site = pages
-            .layer(from_fn_with_state(guard(), guard::check_access))
+        let pages = pages
+            .layer(from_fn_with_state(self.calls.clone(), paths::serve))
+            .layer(from_fn_with_state(guard(), guard::check_access));
+        // Of two default fallbacks, a merge keeps the second, and that of `pages` has the layers.
+        let mut site = guard::session_routes(&self.guard)
+            .merge(pages)
             .route("/_inlay/sign-in", get(guard::sign_in).with_state(guard()))
-            .merge(guard::session_routes(&self.guard))
             .layer(from_fn_with_state(self.pages.clone(), previews::compose));
         if self.guard.auth.is_some() {
             site = site.layer(map_response_with_state(guard(), guard::offer_sign_in));
@@ -96,7 +99,7 @@ impl Routes {
         site = Router::new()
             .nest(PREFIX, self.for_anyone())
             .merge(site.layer(from_fn_with_state(guard(), guard::admit)))
-            .layer(CompressionLayer::new());
+            .layer(CompressionLayer::new().compress_when(is_worth_compressing()));
         let base = &self.pages.settings.base_path;
         if !base.is_empty() {
             let translate = from_fn_with_state(Namespace::of(base), visitor::translate_cookies);
@@ -104,6 +107,11 @@ impl Routes {
         }
         // Not compressed: a development bundle is large, and does not travel far.
         development::router(&self.pages).merge(site)
+    }
+
+    /// Resolves when no call is open.
+    pub(crate) async fn calls_ended(&self) {
+        self.pages.renderers.calls_ended().await;
     }
 
     /// The routes that are the same for everyone. They read no session, and are never shed.
@@ -165,8 +173,19 @@ impl Routes {
             .with_state(self.pages.live.clone())
             .route(
                 "/calls/{name}/{id}/{*path}",
-                any(calls::call).layer(listed_origins),
+                any(calls::to_function).layer(listed_origins),
             )
             .with_state(self.calls.clone())
     }
+}
+
+/// Compression would also take a file's length and ranges from it.
+fn is_worth_compressing() -> impl Predicate {
+    DefaultPredicate::new()
+        .and(NotForContentType::const_new("application/gzip"))
+        .and(NotForContentType::const_new("application/pdf"))
+        .and(NotForContentType::const_new("application/zip"))
+        .and(NotForContentType::const_new("audio/"))
+        .and(NotForContentType::const_new("font/woff"))
+        .and(NotForContentType::const_new("video/"))
 }

@@ -9,10 +9,12 @@ use std::{
     net::SocketAddr,
     path::PathBuf,
     process::ExitCode,
+    time::Duration,
 };
 
 use axum::Router;
 use clap::Parser;
+use leptos_inlay::__private::ConnectionLimits;
 use leptos_inlay_auth::accounts;
 use tracing_subscriber::EnvFilter;
 
@@ -109,9 +111,12 @@ fn start(flags: &Flags, pages: Router) -> Result<(), Error> {
     let mut settings = flags.settings()?;
     start_logging(settings.log_format);
     settings.check().map_err(Cause::Invalid)?;
-    resources::fit(&mut settings.limits)?;
+    let connections = ConnectionLimits {
+        open: resources::fit(&mut settings.limits)?,
+        head: Duration::from_millis(settings.limits.head_ms.into()),
+    };
     resources::ensure_threads()?;
-    serve::serve(settings, flags.addr, pages, signals)
+    serve::serve(settings, flags.addr, connections, pages, signals)
 }
 
 fn add_account(flags: &Flags, name: &str, roles: &[String]) -> Result<(), Error> {

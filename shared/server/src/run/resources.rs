@@ -48,6 +48,8 @@ mod unix {
     const OWN_FILES: u64 = 128;
     /// The visitor's connection, and one to an upstream or a service.
     const FILES_PER_REQUEST: u64 = 2;
+    /// The same, and a WebSocket no longer counts among the connections.
+    const FILES_PER_CALL: u64 = 3;
     /// macOS may have no hard limit, and yet refuse a soft one above this.
     const PORTABLE_OPEN_FILES: u64 = 10_240;
     /// An instance reserves all that 32 bits can address, with guard pages, a table and a stack.
@@ -73,32 +75,61 @@ mod unix {
         }
     }
 
-    /// Lowers `limits.requests` to what the open files allow, and refuses what cannot work.
-    pub(in crate::run) fn fit(limits: &mut Limits) -> Result<(), Cause> {
-        ensure_address_space(limits.renders.into())?;
+    /// Lowers the limits to what the system allows, and refuses what cannot work. Gives the number
+    /// of connections for which there are files.
+    pub(in crate::run) fn fit(limits: &mut Limits) -> Result<usize, Cause> {
+        fit_address_space(limits)?;
 
         let files = soft_limit(Resource::Nofile);
-        let needed = OWN_FILES + u64::from(limits.requests) * FILES_PER_REQUEST;
-        if files < needed {
-            let configured = limits.requests;
-            limits.requests = (files.saturating_sub(OWN_FILES) / FILES_PER_REQUEST) as u32;
+        let (requests, calls) = (u64::from(limits.requests), u64::from(limits.calls));
+        let available = files.saturating_sub(OWN_FILES);
+        let wanted = requests * FILES_PER_REQUEST + calls * FILES_PER_CALL;
+        if available < wanted {
+            let share = |limit: u64| (limit * available / wanted).max(1) as u32;
+            limits.requests = share(requests);
+            limits.calls = share(calls);
             tracing::warn!(
-                "`limits.requests` is lowered from {configured} to {}, since the shell may open \
-                 only {files} files: raise `ulimit -n` to {needed}",
-                limits.requests
+                "`limits.requests` is lowered from {requests} to {}, and `limits.calls` from {calls} to \
+                 {}, since the shell may open only {files} files: raise `ulimit -n` to {}",
+                limits.requests,
+                limits.calls,
+                OWN_FILES + wanted
             );
         }
-        Ok(())
+        let others = u64::from(limits.requests) * (FILES_PER_REQUEST - 1)
+            + u64::from(limits.calls) * (FILES_PER_CALL - 1);
+        Ok(available
+            .saturating_sub(others)
+            .try_into()
+            .unwrap_or(usize::MAX))
     }
 
-    fn ensure_address_space(renders: u64) -> Result<(), Cause> {
+    /// Where there is room only for the renders, calls take half of it.
+    fn fit_address_space(limits: &mut Limits) -> Result<(), Cause> {
         let allowed = soft_limit(Resource::As);
-        let needed = OWN_ADDRESSES + renders * ADDRESSES_PER_RENDER;
-        if allowed >= needed {
+        let fitting = allowed.saturating_sub(OWN_ADDRESSES) / ADDRESSES_PER_RENDER;
+        let renders = u64::from(limits.renders);
+        let instances = renders + u64::from(limits.sandboxed_calls());
+        if fitting >= instances {
             return Ok(());
         }
-        let alternative = match allowed.saturating_sub(OWN_ADDRESSES) / ADDRESSES_PER_RENDER {
-            0 => String::new(),
+        if fitting >= renders.max(2) {
+            limits.calls = (fitting - renders)
+                .max(fitting / 2)
+                .min(limits.calls.into()) as u32;
+            limits.renders = limits.renders.min(fitting as u32 - limits.calls);
+            tracing::warn!(
+                "`limits.renders` is {} and `limits.calls` is {}, since each reserves 4 GiB of address \
+                 space: raise `ulimit -v` to {}",
+                limits.renders,
+                limits.calls,
+                (OWN_ADDRESSES + instances * ADDRESSES_PER_RENDER) >> 10
+            );
+            return Ok(());
+        }
+        let needed = OWN_ADDRESSES + renders.max(2) * ADDRESSES_PER_RENDER;
+        let alternative = match fitting {
+            0 | 1 => String::new(),
             fitting => format!(", or lower `limits.renders` to {fitting}"),
         };
         Err(Cause::SystemLimit(format!(
@@ -120,6 +151,6 @@ pub(super) fn raise_open_files() -> Result<(), Cause> {
 }
 
 #[cfg(not(unix))]
-pub(super) fn fit(_: &mut crate::settings::Limits) -> Result<(), Cause> {
-    Ok(())
+pub(super) fn fit(_: &mut crate::settings::Limits) -> Result<usize, Cause> {
+    Ok(usize::MAX)
 }

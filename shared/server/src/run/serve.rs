@@ -8,7 +8,7 @@ use std::{
 
 use axum::{Router, http::header, routing::get};
 use futures::FutureExt;
-use leptos_inlay::__private::serve as serve_http;
+use leptos_inlay::__private::{ConnectionLimits, serve as serve_http};
 use tokio::{net::TcpListener, runtime::Runtime, time::sleep};
 
 use super::signals::Signals;
@@ -20,11 +20,18 @@ const DRAIN: Duration = Duration::from_secs(20);
 pub(super) fn serve(
     settings: Settings,
     address: SocketAddr,
+    connections: ConnectionLimits,
     pages: Router,
     signals: Signals,
 ) -> Result<(), Error> {
     let runtime = Runtime::new().map_err(Cause::Runtime)?;
-    let outcome = runtime.block_on(until_stopped(settings, address, pages, signals));
+    let outcome = runtime.block_on(until_stopped(
+        settings,
+        address,
+        connections,
+        pages,
+        signals,
+    ));
     // Dropping it would wait for every thread, and one that reads from a hung mount never ends.
     runtime.shutdown_timeout(Duration::from_secs(1));
     outcome
@@ -33,6 +40,7 @@ pub(super) fn serve(
 async fn until_stopped(
     settings: Settings,
     address: SocketAddr,
+    connections: ConnectionLimits,
     pages: Router,
     signals: Signals,
 ) -> Result<(), Error> {
@@ -40,13 +48,12 @@ async fn until_stopped(
     let (early, listener) = bind(address).await.map_err(cannot_serve)?;
     let base = settings.base_path.clone();
     let delay = Duration::from_millis(settings.stop_delay_ms.into());
-    let head_limit = Duration::from_millis(settings.limits.head_ms.into());
     let is_deployed = !settings.is_development();
 
     // Live reload requests the page once the port is open. It must wait: a 503 page never reloads.
     let starting = is_deployed.then(|| {
         let (router, never) = (while_starting(&base), std::future::pending());
-        tokio::spawn(serve_http(early, router, head_limit, never))
+        tokio::spawn(serve_http(early, router, connections, never))
     });
     let inlay = Inlay::start(settings).await?;
     if let Some(starting) = starting {
@@ -57,6 +64,7 @@ async fn until_stopped(
     // No graceful shutdown in development: live reload's connections never end.
     let signal = is_deployed.then(|| signals.defer_termination());
     let (app, live) = (inlay.attach(pages), inlay.live.clone());
+    let routes = inlay.routes.clone();
     let closing = async move {
         match signal {
             Some(signal) => signal.await,
@@ -71,8 +79,11 @@ async fn until_stopped(
     let bound = listener.local_addr().map_err(cannot_serve)?;
     // `println!` would panic if no one reads the output.
     let _ = writeln!(io::stdout(), "Serving http://{bound}{base}");
+    // A call outlasts its connection if its caller has left.
+    let drained =
+        serve_http(listener, app, connections, closing.clone()).then(|()| routes.calls_ended());
     tokio::select! {
-        () = serve_http(listener, app, head_limit, closing.clone()) => {}
+        () = drained => {}
         () = closing.then(|()| sleep(DRAIN)) => tracing::warn!("cut off what was still open after {DRAIN:?}"),
     }
     live.deregister().await;

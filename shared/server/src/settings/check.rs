@@ -37,6 +37,7 @@ impl Settings {
         for (name, remote) in &mut self.remotes {
             name.parse::<Name>()
                 .map_err(|error| format!("under `[remotes]`, {error}"))?;
+            remote.limits.check(name, &self.limits)?;
             for url in &mut remote.service {
                 origin(&format!("remotes.{name}.service"), url)?;
             }

@@ -73,6 +73,8 @@ fn typed(keys: &[&str], text: String) -> Value {
     match keys {
         ["demo" | "dev" | "dictionaries" | "render_cache_mb" | "stop_delay_ms"]
         | ["limits", _]
+        | ["remotes", _, "limits", _]
+        | ["remotes", _, "pass_authorization"]
         | ["sign_in", "session_hours" | "trusted_proxies"]
         | ["sign_in", "oidc", "end_session"] => text.trim().parse().unwrap_or(text.into()),
         ["languages" | "origins"] | ["sign_in", "oidc", "scopes"] => {

@@ -53,8 +53,12 @@ impl Settings {
 
     /// Its paths are relative to `file`.
     pub(crate) fn from_table(table: Table, file: &Path) -> Result<Self, String> {
+        let names_deadline = table
+            .get("limits")
+            .is_some_and(|it| it.get("deadline_ms").is_some());
         let settings = table.try_into().map_err(|error| explain(&error));
         let mut settings: Self = settings?;
+        settings.limits.names_deadline = names_deadline;
         let folder = file.parent().unwrap_or(Path::new(""));
         settings.registry = settings.registry.map(|it| it.relative_to(folder));
         let paths = [

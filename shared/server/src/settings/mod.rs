@@ -12,7 +12,8 @@ use leptos_inlay_auth::SignIn;
 use leptos_inlay_registry::Location;
 use serde::{Deserialize, Deserializer};
 
-pub use self::limits::Limits;
+pub(crate) use self::limits::CallLimits;
+pub use self::limits::{Limits, RemoteLimits};
 pub(crate) use self::load::read_table;
 pub(crate) use self::urls::{PREFIX, Urls};
 
@@ -100,6 +101,11 @@ pub struct RemoteSettings {
     pub service: Vec<String>,
     /// What the service knows the shell by.
     pub service_key: Option<Secret>,
+    /// What its calls may use.
+    pub limits: RemoteLimits,
+    /// Whether its calls get the caller's `Authorization` header. Set this only if no proxy in front
+    /// of the shell uses that header for the site's own sign-in.
+    pub pass_authorization: bool,
 }
 
 fn one_or_several<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<String>, D::Error> {
@@ -155,6 +161,11 @@ impl Settings {
 
     pub(crate) fn is_development(&self) -> bool {
         self.dev || !self.watch.is_empty()
+    }
+
+    pub(crate) fn call_limits(&self, remote: &str) -> CallLimits {
+        let own = self.remotes.get(remote).map(|it| it.limits.clone());
+        self.limits.of_calls(&own.unwrap_or_default())
     }
 
     pub(crate) fn uses_dictionaries(&self) -> bool {

@@ -224,3 +224,27 @@ fn no_secret_is_printed() {
     assert!(!format!("{:?}", load(keys.as_bytes()).1.unwrap()).contains("hush"));
     assert!(!load(b"secret = 'hush").1.unwrap_err().contains("hush"));
 }
+
+#[test]
+fn a_deadline_that_was_written_bounds_calls_until_they_have_their_own() {
+    for (toml, milliseconds) in [
+        ("", 30_000),
+        ("limits.deadline_ms = 2000", 2000),
+        ("limits = { deadline_ms = 500, call_ms = 9000 }", 9000),
+        (
+            "limits.call_ms = 9000\nremotes.cart.limits.call_ms = 100",
+            100,
+        ),
+        (
+            "limits.deadline_ms = 500\nremotes.other.limits.call_ms = 100",
+            500,
+        ),
+    ] {
+        let settings = Settings::from_table(toml.parse().unwrap(), "".as_ref()).unwrap();
+        assert_eq!(
+            settings.call_limits("cart").deadline.as_millis(),
+            milliseconds,
+            "{toml}"
+        );
+    }
+}

@@ -1,6 +1,6 @@
 //! The URLs that pages are given.
 
-use leptos_inlay_protocol::Name;
+use leptos_inlay_protocol::{Manifest, Name};
 
 use super::Settings;
 
@@ -24,7 +24,19 @@ impl Urls {
 
     /// The folder of a remote's files.
     pub(crate) fn assets(&self, name: &Name) -> String {
-        format!("{}{}/assets/{name}", self.assets_origin, self.own)
+        format!("{}{}", self.assets_origin, self.assets_at_shell(name))
+    }
+
+    /// The folder of one release's files, which is past the CDN if they work only from the page's origin.
+    pub(crate) fn assets_of(&self, release: &Manifest) -> String {
+        match release.files.same_origin {
+            true => self.assets_at_shell(release.name()),
+            false => self.assets(release.name()),
+        }
+    }
+
+    fn assets_at_shell(&self, name: &Name) -> String {
+        format!("{}/assets/{name}", self.own)
     }
 
     /// The prefix of a release's server functions.

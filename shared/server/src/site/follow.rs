@@ -275,6 +275,8 @@ impl Site {
         } = &self.lineup;
         self.choices = self.lineup.choices(&live.expects.consumes);
         self.code = Code::of(revision);
+        let with_paths = self.remotes.values().filter(|it| it.has_paths());
+        self.with_paths = with_paths.map(|it| it.browser.name.clone()).collect();
         for (id, remote) in &mut self.remotes {
             match live.browser_release(&manifests[id], id, revision).await {
                 Ok(mut browser) => {

@@ -96,7 +96,7 @@ async fn release(
     let remote = remote(live, &manifest, id, revision).await?;
     if !live.trials.is_postponed(id) {
         // Through memory, from where the first visitors get them.
-        for file in manifest.files.public() {
+        for file in manifest.files.for_mounting() {
             live.reader.release_file(name, &file.name).await?;
         }
         try_out(live, &remote).await?;
@@ -163,8 +163,9 @@ pub(super) async fn remote(
     if let Some(file) = &files.sheet {
         let asset = live.reader.release_file(name, &file.name).await?;
         let sheet = String::from_utf8_lossy(&asset.plain).into_owned();
-        let folder = live.urls.assets(name);
-        css = Some(files.assets.iter().fold(sheet, |css, asset| {
+        let folder = live.urls.assets_of(manifest);
+        let named = files.assets.iter().filter(|it| sheet.contains(&it.name));
+        css = Some(Vec::from_iter(named).into_iter().fold(sheet, |css, asset| {
             css.replace(&asset.name, &format!("{folder}/{}", asset.name))
         }));
     }
@@ -194,6 +195,7 @@ pub(super) async fn remote(
         description,
         browser,
         css,
+        files.public.clone(),
         renderer,
         limits,
     ))

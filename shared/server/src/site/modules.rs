@@ -66,7 +66,7 @@ impl Live {
             vendors: needs,
             ..
         } = manifest;
-        let (name, assets) = (manifest.name(), self.urls.assets(manifest.name()));
+        let (name, assets) = (manifest.name(), self.urls.assets_of(manifest));
         let list = List {
             id: revision.vendors.fingerprint(),
             vendors: Arc::new(revision.vendors.clone()),

@@ -14,19 +14,22 @@ use tokio::time::timeout;
 
 use crate::{
     error::{Cause, Error},
-    memory::weighted,
+    memory::{weighted, weighted_whole},
     settings::Settings,
 };
 
 const REQUIRED: Duration = Duration::from_secs(5);
 const OPTIONAL: Duration = Duration::from_millis(500);
 const RELEASE_FILES_BYTES: u64 = 128 << 20;
+/// Room for the largest that a release may have, with its compressed copy.
+const PUBLIC_FILES_BYTES: u64 = 128 << 20;
 const SHELL_FILES_BYTES: u64 = 32 << 20;
 
 pub(crate) struct RegistryReader {
     pub(super) registry: Registry,
     outage: Mutex<Option<String>>,
     release_files: Cache<(Name, String), Asset, BySize>,
+    public_files: Cache<(Name, String), Asset, BySize>,
     shell_files: Cache<String, Asset, BySize>,
 }
 
@@ -46,6 +49,7 @@ impl RegistryReader {
             registry,
             outage: Mutex::default(),
             release_files: weighted(1000, RELEASE_FILES_BYTES, BySize),
+            public_files: weighted_whole(1000, PUBLIC_FILES_BYTES, BySize),
             shell_files: weighted(32, SHELL_FILES_BYTES, BySize),
         })
     }
@@ -66,6 +70,17 @@ impl RegistryReader {
             self.registry.asset(name, file),
         );
         self.release_files.get_or_insert_async(&key, read).await
+    }
+
+    /// The same for a public file. They are kept apart, so that a film displaces no bundle.
+    pub(crate) async fn public_file(
+        &self,
+        name: &Name,
+        file: &str,
+    ) -> Result<Asset, RegistryError> {
+        let key = (name.clone(), file.to_owned());
+        let read = self.registry.asset(name, file);
+        self.public_files.get_or_insert_async(&key, read).await
     }
 
     /// A release's file, if it is in memory.

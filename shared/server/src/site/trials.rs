@@ -104,7 +104,7 @@ pub(super) async fn try_postponed(live: Weak<Live>) {
 
 async fn trial(live: &Live, site: &Site, remote: &Remote) -> Result<(), Failure> {
     let manifest = &site.lineup.manifests[&remote.id];
-    for file in manifest.files.public() {
+    for file in manifest.files.for_mounting() {
         required(live.reader.registry.asset(manifest.name(), &file.name)).await?;
     }
     load::try_out(live, remote).await

@@ -23,6 +23,8 @@ pub(crate) struct Site {
     pub(super) code: Code,
     /// By release id.
     pub(super) remotes: BTreeMap<String, Arc<Remote>>,
+    /// The remotes that have routes or public files. Most have neither.
+    pub(super) with_paths: BTreeSet<Name>,
     pub(crate) watched: Watched,
     pub(crate) preview: Option<Previewed>,
 }
@@ -149,6 +151,40 @@ impl View {
         let major = major.or_else(|| self.older(host, name));
         let release = pick(self.site.revision(), &self.canaries, name, major)?;
         remotes.get(&release.id).ok_or(Failure::Missing)
+    }
+
+    /// This visitor's release that has a route for `path`, which is percent-encoded.
+    pub(crate) fn route_owner(&self, path: &str) -> Option<&Arc<Remote>> {
+        self.with_paths()
+            .find(|it| it.description.has_route_for(path))
+    }
+
+    /// This visitor's release that has a public file at `path`, and the name of that file.
+    pub(crate) fn public_file(&self, path: &str) -> Option<(&Arc<Remote>, &str)> {
+        let keeper = self.site.revision().contested.get(path);
+        let files = self
+            .with_paths()
+            .filter_map(|it| Some((it, it.public.get(path)?.as_str())));
+        files.min_by_key(|(remote, _)| keeper.is_some_and(|it| *it != remote.browser.name))
+    }
+
+    /// A remote's newest major comes first.
+    fn with_paths(&self) -> impl Iterator<Item = &Arc<Remote>> {
+        let Site {
+            watched,
+            remotes,
+            with_paths,
+            ..
+        } = &*self.site;
+        let published = with_paths.iter().filter(|name| !watched.has(name));
+        let published = published.flat_map(|name| {
+            let deployment = self.site.revision().remotes.get(name).into_iter();
+            deployment.flat_map(|it| it.offered(self.canaries.contains(name)))
+        });
+        watched
+            .up
+            .values()
+            .chain(published.filter_map(|it| remotes.get(&it.id)))
     }
 
     /// The version that `host` gets, unless that is the newest.

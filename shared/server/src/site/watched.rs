@@ -57,13 +57,19 @@ impl Workbenches {
                     stamp,
                     description,
                     mut release,
+                    public,
                     runs,
                     reload_port,
                 }) => {
                     release.calls = urls.calls(name, "watched");
                     let renderer =
                         (runs != Runs::Browser).then(|| Renderer::Service(service.clone()));
-                    let remote = Remote::new(stamp, description, release, None, renderer, limits);
+                    let public = public
+                        .into_iter()
+                        .map(|path| (path.clone(), path))
+                        .collect();
+                    let remote =
+                        Remote::new(stamp, description, release, None, public, renderer, limits);
                     watched.up.insert(name.clone(), Arc::new(remote));
                     watched.reload_ports.extend(reload_port);
                 }

@@ -54,8 +54,14 @@ impl<S: Sync> FromRequestParts<S> for Visitor {
     type Rejection = Infallible;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Infallible> {
+        Ok(Self::of(parts))
+    }
+}
+
+impl Visitor {
+    pub(crate) fn of(parts: &Parts) -> Self {
         let find = |name| cookies(&parts.headers).find(|cookie| cookie.name() == name);
-        Ok(Self {
+        Self {
             id: find(VISITOR_COOKIE).map(|cookie| cookie.value().to_owned()),
             user: parts.extensions.get().cloned(),
             trace: parts
@@ -67,11 +73,9 @@ impl<S: Sync> FromRequestParts<S> for Visitor {
             preview: String::new(),
             has_session: find(SESSION_COOKIE).is_some()
                 && parts.extensions.get::<namespace::ParentSession>().is_none(),
-        })
+        }
     }
-}
 
-impl Visitor {
     /// For what the shell does of its own accord.
     pub(crate) fn anonymous() -> Self {
         Self {

@@ -8,6 +8,7 @@ mod expect;
 mod http;
 mod manual;
 mod mock;
+mod ordinary;
 #[path = "../../../xtask/prepared.rs"]
 mod prepared;
 mod process;
@@ -17,6 +18,7 @@ mod release;
 mod server;
 mod site;
 mod visitors;
+mod wire;
 
 use std::{
     path::{Path, PathBuf},
@@ -30,6 +32,7 @@ pub(crate) use self::{
     http::{Answer, Fetch, client, client_builder, with_query},
     manual::sample,
     mock::{ClosedPort, Mock, SlowUpstream, free_port},
+    ordinary::{Host, Ordinary},
     process::{Finished, Process},
     publish::publish,
     relay::{Fault, Relay},
@@ -37,6 +40,7 @@ pub(crate) use self::{
     server::{Server, slots_page},
     site::{Configure, KEY, S3, SECRET, Site, s3_registry_at, service, set_access, share_compiled},
     visitors::Visitors,
+    wire::Wire,
 };
 
 /// Runs the mocks and the HTTP client.

@@ -88,8 +88,17 @@ impl Process {
 
     /// The resident memory. Only Linux has this file.
     pub(crate) fn megabytes(&self) -> u64 {
+        self.memory("VmRSS:")
+    }
+
+    /// The most that has been resident.
+    pub(crate) fn peak_megabytes(&self) -> u64 {
+        self.memory("VmHWM:")
+    }
+
+    fn memory(&self, label: &str) -> u64 {
         let status = fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
-        let (_, rest) = status.split_once("VmRSS:").unwrap();
+        let (_, rest) = status.split_once(label).unwrap();
         let kibibytes: u64 = rest.split_whitespace().next().unwrap().parse().unwrap();
         kibibytes * 1024 / 1_000_000
     }

@@ -20,7 +20,7 @@ static STORED: Mutex<BTreeMap<Vec<String>, Assets>> = Mutex::new(BTreeMap::new()
 pub(crate) async fn publish(location: &Path, releases: &[Release]) {
     let is_new_folder = location.is_absolute() && !location.join("revisions").exists();
     let key = Vec::from_iter(releases.iter().flat_map(|Release { manifest, .. }| {
-        let files = manifest.files.public();
+        let files = manifest.files.for_browsers();
         files.map(|file| format!("{}/{}", manifest.name(), file.name))
     }));
     if is_new_folder && let Some(assets) = STORED.lock().unwrap().get(&key) {

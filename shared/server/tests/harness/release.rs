@@ -22,7 +22,7 @@ impl Built {
             bytes: fs::read(folder.join(kind).join(&file.name)).unwrap(),
         };
         let server = manifest.files.server.iter().map(|it| read("server", it));
-        let public = manifest.files.public().map(|it| read("assets", it));
+        let public = manifest.files.for_browsers().map(|it| read("assets", it));
         let blobs = server.chain(public).collect();
         Self(Release { manifest, blobs })
     }

@@ -30,6 +30,11 @@ impl Server {
         Self { url, process }
     }
 
+    /// Its host and port.
+    pub(crate) fn address(&self) -> &str {
+        self.url.split('/').nth(2).unwrap()
+    }
+
     /// A `GET` that has not been sent.
     pub(crate) fn request(&self, path: &str) -> RequestBuilder {
         client().get(format!("{}{path}", self.url))

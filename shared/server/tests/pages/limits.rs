@@ -79,7 +79,7 @@ async fn html_has_a_limit_for_a_slot_and_for_a_page() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn cookies_and_calls_have_limits() {
+async fn cookies_have_a_limit() {
     let shell = Shell::start().await;
     let with_cookie = async |bytes| {
         shell
@@ -90,16 +90,6 @@ async fn cookies_and_calls_have_limits() {
     let cookies = with_cookie(65_537).await;
     assert_eq!(cookies.status, 431);
     assert_names(&cookies, "limit of 64 KiB");
-
-    let found = shell.get("/_inlay/remotes/faulty", &[]).await;
-    let found: serde_json::Value = serde_json::from_str(&found.text).unwrap();
-    let url = format!(
-        "{}/api/any",
-        found["releases"][0]["calls"].as_str().unwrap()
-    );
-    let call = shell.post(&url, vec![0; 1_048_577]).await;
-    assert_eq!(call.status, 413);
-    assert_names(&call, "body may not pass the limit of 1 MiB");
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -3,6 +3,7 @@
 
 mod assets;
 mod caching;
+mod calls;
 mod compiled;
 mod disk_cache;
 mod faults;
@@ -17,14 +18,17 @@ mod load;
 mod operators;
 mod other_origins;
 mod outages;
+mod paths;
 mod proxies;
 mod releases;
 mod render_cache;
 mod roles;
+mod routers;
 mod services;
 mod sharing;
 mod shop;
 mod start;
+mod streams;
 mod support;
 mod swaps;
 mod system;

@@ -43,15 +43,14 @@ fn refusal(mut command: Command) -> String {
 }
 
 fn connect(shell: &Server, count: usize) -> Vec<TcpStream> {
-    let address = shell.url.replace("http://", "");
-    Vec::from_iter((0..count).map(|_| TcpStream::connect(&address).unwrap()))
+    Vec::from_iter((0..count).map(|_| TcpStream::connect(shell.address()).unwrap()))
 }
 
 #[test]
 fn a_low_soft_limit_on_open_files_is_raised() {
     let site = site();
     let host = site.host().with("LIMITS__HEAD_MS", "3600000");
-    let shell = limited(&host, &["-n 2176", "-Sn 32"]).serve();
+    let shell = limited(&host, &["-n 3712", "-Sn 32"]).serve();
     let _idle = connect(&shell, 100);
     assert_renders(&shell);
     assert!(!shell.process.log().contains("is lowered"));
@@ -68,7 +67,7 @@ fn with_a_low_hard_limit_on_open_files_it_sheds_load_before_they_run_out() {
     );
 
     let shell = limited(&host, &["-n 256"]).serve();
-    let warning = "`limits.requests` is lowered from 1024 to 64…raise `ulimit -n` to 2176";
+    let warning = "from 1024 to 36, and `limits.calls` from 512 to 18…raise `ulimit -n` to 3712";
     assert_line(&shell.process.log(), warning);
     let release = shell.release("courier");
     let call = || {
@@ -76,8 +75,8 @@ fn with_a_low_hard_limit_on_open_files_it_sheds_load_before_they_run_out() {
             .call(&release, "fetch")
             .with_form(&[("upstream", "api"), ("path", "/")])
     };
-    let waiting = Vec::from_iter((0..32).map(|_| call().fetch_in_background()));
-    wait_until(|| upstream.requests() == 32);
+    let waiting = Vec::from_iter((0..9).map(|_| call().fetch_in_background()));
+    wait_until(|| upstream.requests() == 9);
     assert_eq!(call().fetch().status, 503);
     upstream.answer();
     for call in waiting {
@@ -86,15 +85,13 @@ fn with_a_low_hard_limit_on_open_files_it_sheds_load_before_they_run_out() {
 }
 
 #[test]
-fn it_says_when_connections_have_taken_every_file_and_recovers() {
+fn idle_connections_give_way_before_they_take_every_file() {
     let site = site();
-    let shell = limited(&site.host(), &["-n 256"]).serve();
-    let idle = connect(&shell, 260);
-    shell
-        .process
-        .wait_for_log("accept error: Too many open files");
-    drop(idle);
+    let host = site.host().with("LIMITS__HEAD_MS", "3600000");
+    let shell = limited(&host, &["-n 256"]).serve();
+    let _idle = connect(&shell, 400);
     assert_renders(&shell);
+    assert!(!shell.process.log().contains("Too many open files"));
     site.publish([Built::courier("0.1.1")]);
     shell.wait_for_live("courier", "0.1.1");
 }

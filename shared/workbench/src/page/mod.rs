@@ -9,18 +9,18 @@ use std::sync::Arc;
 use axum::{
     Json,
     extract::{Query, State},
-    http::{StatusCode, request::Parts},
+    http::{StatusCode, header, request::Parts},
     response::{Html, IntoResponse, Response},
 };
 use leptos::prelude::*;
 use leptos_inlay_css::Sheet;
 use leptos_inlay_protocol::{
-    markup::{THEME_SCRIPT, direction},
+    markup::{THEME_SCRIPT, content_security_policy, direction},
     render::RenderedAgain,
 };
 
 pub(crate) use self::stage::NESTED;
-use self::stage::Stage;
+use self::stage::{NONCE, Stage};
 use crate::{
     bench::Bench,
     scene::{Address, Scene},
@@ -112,7 +112,7 @@ pub(crate) fn reload_line(bench: &Bench, sheet: &Built, theme: &Built) -> String
     }
 }
 
-fn document(bench: &Bench, scene: &Scene, stage: &Stage, head: &str, body: &str) -> Html<String> {
+fn document(bench: &Bench, scene: &Scene, stage: &Stage, head: &str, body: &str) -> Response {
     let title = match (&stage.page.title, &scene.story) {
         (Some(title), _) => title.clone(),
         (None, Some(story)) => format!("{story} · {} workbench", bench.name()),
@@ -121,12 +121,10 @@ fn document(bench: &Bench, scene: &Scene, stage: &Stage, head: &str, body: &str)
     let head = [
         "<meta charset=utf-8><meta name=viewport content='width=device-width, initial-scale=1'>",
         &format!("<title>{}</title>", escaped(&title)),
-        &scene
-            .theme
-            .as_ref()
-            .map_or(format!("<script>{THEME_SCRIPT}</script>"), |_| {
-                String::new()
-            }),
+        &scene.theme.as_ref().map_or(
+            format!("<script nonce={NONCE}>{THEME_SCRIPT}</script>"),
+            |_| String::new(),
+        ),
         "<link rel=stylesheet href=/_inlay/theme/sheet.css>",
         "<link rel=stylesheet href=/_inlay/workbench.css>",
         head,
@@ -143,7 +141,11 @@ fn document(bench: &Bench, scene: &Scene, stage: &Stage, head: &str, body: &str)
             <body inner_html=body></body>
         </html>
     };
-    Html(format!("<!DOCTYPE html>{}", page.to_html()))
+    let policy = [(
+        header::CONTENT_SECURITY_POLICY,
+        content_security_policy(NONCE),
+    )];
+    (policy, Html(format!("<!DOCTYPE html>{}", page.to_html()))).into_response()
 }
 
 /// For `inner_html`. Leptos does not escape a `<textarea>`, and writes empty text as a space.

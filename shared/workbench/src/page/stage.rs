@@ -1,5 +1,7 @@
 //! The remote in its slot, as a shell would send it.
 
+use std::time::Duration;
+
 use axum::http::{HeaderMap, StatusCode, Uri, header, request::Parts};
 use leptos::prelude::*;
 use leptos_inlay_protocol::{
@@ -20,8 +22,12 @@ pub(crate) const NESTED: &str =
 /// It imports the loader.
 const SCRIPT: &str = "/_inlay/workbench.js";
 
-/// A workbench has no content security policy, but a remote may ask for the nonce all the same.
-const NONCE: &str = "workbench-nonce";
+/// The page has a shell's policy, so that what a shell would block shows here. It guards no one, so
+/// the nonce need not be secret.
+pub(super) const NONCE: &str = "workbench-nonce";
+
+/// A shell's deadline is its operator's. This one only ends a render that never would.
+const DEADLINE: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 pub(super) struct Stage {
@@ -159,7 +165,14 @@ async fn reply(
         ..scene.request.clone()
     };
     let request = request.for_page(&bench.description.uses, url, headers, &scene.language);
-    let output = bench.renderer.run(Input::Render(request)).await;
+    let output = bench
+        .renderer
+        .run(Input::Render(request), Default::default());
+    let output = tokio::time::timeout(DEADLINE, output).await.unwrap_or_else(|_| {
+        Err(format!(
+            "it did not finish within {DEADLINE:?}: look for an endless loop, or a resource that never loads"
+        ))
+    });
     let output = output.map_err(|cause| (StatusCode::INTERNAL_SERVER_ERROR, cause))?;
     output.into_reply().map(Some).map_err(|fault| match fault {
         Fault::WrongProps(_) => (StatusCode::BAD_REQUEST, fault.to_string()),
@@ -179,7 +192,7 @@ fn scripts(shared: Shared) -> String {
             ..PageData::default()
         },
         SCRIPT,
-        "",
+        NONCE,
     )
 }
 

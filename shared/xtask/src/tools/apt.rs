@@ -1,7 +1,7 @@
 //! Debian's packages.
 
 use std::{
-    env,
+    env, fs,
     io::{self, IsTerminal},
     path::Path,
     process::Command,
@@ -22,6 +22,18 @@ pub(super) fn ensure(program: &str, package: &str) -> Result<()> {
         return Ok(());
     }
     install(&[package]).with_context(|| format!("`{program}` is not on PATH"))
+}
+
+/// Debian keeps the server in a folder for each version, and off `PATH`.
+pub(super) fn ensure_postgres() -> Result<()> {
+    let mut versions = fs::read_dir("/usr/lib/postgresql")
+        .into_iter()
+        .flatten()
+        .flatten();
+    if versions.any(|version| version.path().join("bin/initdb").is_file()) {
+        return Ok(());
+    }
+    ensure("initdb", "postgresql")
 }
 
 pub(super) fn install(packages: &[&str]) -> Result<()> {

@@ -49,6 +49,7 @@ pub(crate) fn by_name(workspace: &Workspace, name: &str) -> Option<Result<()>> {
         "webkit-driver" => browsers::ensure_webkit(),
         "nginx" => apt::ensure(name, "nginx-light"),
         "caddy" | "jq" | "redis-server" => apt::ensure(name, name),
+        "postgres" => apt::ensure_postgres(),
         "moto" => moto::ensure(workspace),
         "actionlint" | "prometheus" | "traefik" => conda::ensure(workspace, name),
         _ => return None,
@@ -68,6 +69,7 @@ pub(crate) fn for_the_book(workspace: &Workspace) -> Result<()> {
 
 /// What only `--full` needs.
 pub(crate) fn for_full_tests(workspace: &Workspace) -> Result<()> {
+    apt::ensure_postgres()?;
     conda::ensure(workspace, "traefik")?;
     conda::ensure(workspace, "prometheus")?;
     conda::ensure(workspace, "actionlint")?;

@@ -20,7 +20,7 @@ use serde_json::{json, value::to_raw_value};
 
 use self::{graph::Graph, package::Package};
 use crate::{
-    build::styles,
+    build::{release, styles},
     support::{folder, progress},
 };
 
@@ -72,6 +72,7 @@ impl Project {
         let sheet = leptos_inlay_css::build(&Vec::from_iter(sources), Scope::Remote(&inlay.name))?;
         sheet.warnings.iter().for_each(progress::warn);
         let scope = styles::attach(sheet, &mut files, &mut blobs);
+        files.same_origin = release::needs_same_origin(&blobs);
         let manifest = Manifest {
             format: Manifest::FORMAT,
             version: version.clone(),
@@ -112,6 +113,9 @@ impl Project {
             messages: Vec::new(),
             endpoints: Vec::new(),
             uses: Default::default(),
+            routes: Vec::new(),
+            streams: false,
+            has_router: false,
             slices,
         })
     }
@@ -136,12 +140,9 @@ fn package_up(graph: Graph, description: &Description) -> (Files, Vec<Blob>) {
     let script = Blob::new(entry(description, &adapter, &module), "js");
     blobs.insert(0, adapter);
     let files = Files {
-        server: None,
-        wasm: None,
-        script: script.file.clone(),
-        sheet: None,
         assets: blobs.iter().map(|it| it.file.clone()).collect(),
         paths,
+        ..Files::new(script.file.clone())
     };
     blobs.push(script);
     (files, blobs)

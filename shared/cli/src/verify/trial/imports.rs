@@ -1,7 +1,10 @@
 //! Checks that a browser can find each module that a bundle imports.
 
 use anyhow::{Result, bail};
-use leptos_inlay_protocol::modules::{Kind, references};
+use leptos_inlay_protocol::{
+    File,
+    modules::{Kind, references},
+};
 use leptos_inlay_registry::Release;
 
 use crate::support::wasm::{imports, parse};
@@ -24,11 +27,9 @@ pub(super) fn ensure_resolvable(release: &Release) -> Result<()> {
             is_url || release.manifest.vendors.contains_key(*specifier)
         }
     };
-    for script in release
-        .blobs
-        .iter()
-        .filter(|it| it.file.name.ends_with(".js"))
-    {
+    let is_code =
+        |file: &File| file.name.ends_with(".js") && files.for_mounting().any(|it| it == file);
+    for script in release.blobs.iter().filter(|it| is_code(&it.file)) {
         let text = String::from_utf8_lossy(&script.bytes);
         let static_imports = references(&text)
             .into_iter()

@@ -67,7 +67,7 @@ impl Trial {
                 )));
             }
             self.slept = due;
-            input = Input::Answer(id, answer);
+            input = driver.answer(id, answer);
         }
     }
 
@@ -114,6 +114,11 @@ impl Trial {
                     format!("the upstream `{name}` is not asked before a release is published");
                 (self.slept, Answer::Fetched(Err(cause)))
             }
+            HostCall::Read => (
+                self.slept,
+                Answer::Read(Err("a render has no body".to_owned())),
+            ),
+            HostCall::Respond(_) | HostCall::Write(_) => (self.slept, Answer::Sent),
         }
     }
 }

@@ -135,8 +135,8 @@ function saveInput(): void {
 export function followSignIn(session: string): void {
   try {
     // A cache may send the anonymous page again, and two tabs would then reload each other for ever.
-    if (sessionStorage[HEARD] === session) return;
-    sessionStorage[HEARD] = session;
+    if (sessionStorage[HEARD + page.base] === session) return;
+    sessionStorage[HEARD + page.base] = session;
     saveInput();
   } catch {
     // The input would be lost, so the page stays until its next navigation.

@@ -1,7 +1,7 @@
 /** Where the visitor was on each page of this tab. The browser's own record is too early for late content. */
 
 import { type Locator, locatorOf } from "../dom.ts";
-import { lazy } from "../shell.ts";
+import { lazy, namespace } from "../shell.ts";
 import { isShown } from "./address.ts";
 
 export interface Place {
@@ -10,7 +10,6 @@ export interface Place {
   focus?: Locator;
 }
 
-const STORAGE_KEY = "inlay-places";
 const PLACE_LIMIT = 50;
 
 let places: Record<string, Place> = {};
@@ -33,7 +32,7 @@ export function notePlace(more?: Place): void {
 /** Call it once the page has been parsed. */
 export function keepPlaces(): void {
   try {
-    places = JSON.parse(sessionStorage[STORAGE_KEY]);
+    places = JSON.parse(sessionStorage[`${namespace}-places`]);
   } catch {
     // There are none yet, or storage is forbidden.
   }
@@ -47,7 +46,8 @@ export function keepPlaces(): void {
   addEventListener("pagehide", () => {
     const newest = Object.entries(places).slice(-PLACE_LIMIT);
     try {
-      if (newest[0]) sessionStorage[STORAGE_KEY] = JSON.stringify(Object.fromEntries(newest));
+      if (newest[0])
+        sessionStorage[`${namespace}-places`] = JSON.stringify(Object.fromEntries(newest));
     } catch {
       // Back then relies on the browser alone.
     }

@@ -213,8 +213,12 @@ function link(
   const element = document.createElement("link");
   return new Promise((onload, reject) => {
     const onerror = (): void => {
-      element.remove();
-      reject(unusable(resource));
+      // If it has rules, then only a sheet that it imports from another host has failed.
+      if (hasRules(element)) onload(0);
+      else {
+        element.remove();
+        reject(unusable(resource));
+      }
     };
     const { integrity } = resource;
     parent.append(
@@ -229,6 +233,15 @@ function link(
       }),
     );
   });
+}
+
+function hasRules({ sheet }: HTMLLinkElement): unknown {
+  try {
+    return sheet?.cssRules[0];
+  } catch {
+    // A browser may hide the rules of a sheet that has failed.
+    return 0;
+  }
 }
 
 const absolute = ({ url }: Resource): string => atShell(url);

@@ -22,6 +22,8 @@ const MAX_LOG_LINES: usize = 100;
 pub(super) struct Guest {
     name: Name,
     memory_mb: u32,
+    /// The bytes that a call may use beyond that, for its body.
+    pub(super) more_memory: usize,
     witness: Arc<Witness>,
     /// Why the instance is about to trap. The trap itself says little.
     pub(super) failure: Option<Failure>,
@@ -35,6 +37,7 @@ impl Guest {
         Self {
             name,
             memory_mb,
+            more_memory: 0,
             witness,
             failure: None,
             text: String::new(),
@@ -42,7 +45,7 @@ impl Guest {
         }
     }
 
-    fn stop<T>(&mut self, failure: Failure) -> wasmtime::Result<T> {
+    pub(super) fn stop<T>(&mut self, failure: Failure) -> wasmtime::Result<T> {
         let error = wasmtime::format_err!("{failure}");
         self.failure.get_or_insert(failure);
         Err(error)
@@ -74,7 +77,7 @@ impl ResourceLimiter for Guest {
         desired: usize,
         _: Option<usize>,
     ) -> wasmtime::Result<bool> {
-        if desired > (self.memory_mb as usize) << 20 {
+        if desired > ((self.memory_mb as usize) << 20) + self.more_memory {
             self.stop(Failure::OutOfMemory(self.memory_mb))
         } else {
             Ok(true)

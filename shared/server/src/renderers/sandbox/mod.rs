@@ -3,61 +3,60 @@
 mod compiled;
 mod compiler;
 mod engine;
+mod host_calls;
 mod imports;
 mod module;
 mod turns;
 
 use std::{path::PathBuf, sync::Arc, time::Duration};
 
-use futures::{StreamExt, stream::FuturesUnordered};
-use leptos_inlay::__private::upstream;
+use futures::{StreamExt, channel::mpsc, stream::FuturesUnordered};
 use leptos_inlay_protocol::{
     Name,
-    guest::{self, Answer, HostCall, Input, Message, Output, Question},
-    host::{Driver, Fault, Step, memory},
-    render::Upstream,
+    call::{Call, Called},
+    guest::{self, Input, Message, Output},
+    host::{Driver, Facts, Fault, Step, memory},
 };
 use tokio::sync::Semaphore;
 use wasmtime::{InstancePre, Store, Trap, UpdateDeadline};
 
-pub(super) use self::imports::logs_debug_lines;
 pub(crate) use self::module::{Fetch, Module};
-use self::{compiler::Compiler, imports::Guest, turns::Turn};
+use self::{
+    compiler::{Code, Compiler},
+    host_calls::{Bodies, HostCalls, Upstreams},
+    imports::Guest,
+    turns::Turn,
+};
+pub(super) use self::{host_calls::Written, imports::logs_debug_lines};
 use super::{
     Failure,
     cache::{Witness, Writes},
+    calls::Upload,
 };
 use crate::{error::Error, settings::Limits};
 
-/// How many fetches are under way at once, which bounds its sockets and the replies held for it.
-const CALLS_AT_ONCE: usize = 16;
-
-/// Finds the upstream that the operator has named so, for the remote that is running.
-type Upstreams<'a> = &'a (dyn Fn(&str) -> Option<Upstream> + Sync);
+/// A function holds its body several times over while it decodes it, so each byte that a call has
+/// read allows it this many more than a render may use.
+const MEMORY_PER_BODY_BYTE: usize = 5;
 
 pub(crate) struct Sandbox {
     compiler: Arc<Compiler>,
     limits: Limits,
-    /// One for each instance in the pool.
-    permits: Semaphore,
+    /// One for each of the pool's instances that are for renders.
+    renders: Semaphore,
+    /// The same for calls, which may hold theirs for long.
+    calls: Semaphore,
     writes: Writes,
-}
-
-/// Performs the host calls of one instance.
-struct HostCalls<'a> {
-    upstreams: Upstreams<'a>,
-    fetches: Semaphore,
-    witness: &'a Witness,
-    writes: &'a Writes,
 }
 
 impl Sandbox {
     /// Compiled modules are kept in `cache`.
     pub(crate) fn new(limits: &Limits, cache: Option<PathBuf>) -> Result<Self, Error> {
         Ok(Self {
-            compiler: Compiler::new(limits.renders, cache)?.into(),
+            compiler: Compiler::new(limits.renders + limits.sandboxed_calls(), cache)?.into(),
             limits: limits.clone(),
-            permits: Semaphore::new(limits.renders as usize),
+            renders: Semaphore::new(limits.renders as usize),
+            calls: Semaphore::new(limits.sandboxed_calls() as usize),
             writes: Writes::new(),
         })
     }
@@ -67,10 +66,9 @@ impl Sandbox {
         Module::new(name, fetch, self.compiler.clone(), &self.limits)
     }
 
-    /// Gives `input` to a fresh instance, and serves its host calls until it has an answer.
-    /// `witness` is told of everything else that reaches the instance. The time that the visitor has
-    /// `waited` already comes off the deadline.
-    pub(super) async fn run(
+    /// Renders in a fresh instance. `witness` is told of all that reaches it beside `input`. The time
+    /// that the visitor has `waited` already comes off the deadline.
+    pub(super) async fn render(
         &self,
         module: &Arc<Module>,
         input: Input,
@@ -79,35 +77,82 @@ impl Sandbox {
         waited: Duration,
     ) -> Result<Output, Failure> {
         let (code, deadline) = (module.code().await?, self.limits.deadline());
-        let host = HostCalls {
-            upstreams,
-            fetches: Semaphore::new(CALLS_AT_ONCE),
-            witness,
-            writes: &self.writes,
-        };
+        let host = HostCalls::new(upstreams, witness, &self.writes, None);
         let run = async {
-            let _permits = (module.permits.acquire().await, self.permits.acquire().await);
-            let guest = Guest::new(module.name.clone(), self.limits.memory_mb, witness.clone());
-            let mut store = Store::new(&self.compiler.engine, guest);
-            let turn = Turn::new(&module.cores);
-            store.limiter(|guest| guest);
-            store.set_epoch_deadline(1);
-            store.epoch_deadline_callback({
-                let turn = turn.clone();
-                move |_| Ok(UpdateDeadline::YieldCustom(1, turn.clone().next()))
-            });
-            let output = drive(&mut store, &code.linked, input, &host, &turn).await;
-            output.map_err(|error| {
-                store
-                    .data_mut()
-                    .failure
-                    .take()
-                    .unwrap_or_else(|| explain(error))
-            })
+            let _permits = (module.permits.acquire().await, self.renders.acquire().await);
+            self.run(module, &code, input, &host, &module.cores_for_renders)
+                .await
         };
         tokio::time::timeout(deadline.saturating_sub(waited), run)
             .await
             .unwrap_or(Err(Failure::TooSlow(deadline)))
+    }
+
+    /// Runs a call in a fresh instance, which writes its response to `sink` or else returns it. It may
+    /// compute for `deadline` at a stretch.
+    pub(super) async fn call(
+        &self,
+        module: &Arc<Module>,
+        call: Call,
+        upload: Upload,
+        sink: mpsc::Sender<Written>,
+        upstreams: Upstreams<'_>,
+        deadline: Duration,
+    ) -> Result<Option<Called>, Failure> {
+        let (code, streams) = (module.code().await?, call.streams);
+        let witness = Arc::new(Witness::new(Facts::default(), None));
+        let bodies = Bodies {
+            upload: upload.into(),
+            sink,
+            deadline,
+        };
+        let host = HostCalls::new(upstreams, &witness, &self.writes, Some(bodies));
+        let _permit = self.calls.acquire().await;
+        let output = self
+            .run(
+                module,
+                &code,
+                Input::Call(call),
+                &host,
+                &module.cores_for_calls,
+            )
+            .await?;
+        Ok(match streams {
+            true => output.into_end().map(|()| None)?,
+            false => Some(output.into_called()?),
+        })
+    }
+
+    /// Gives `input` to a fresh instance, and serves its host calls until it has an answer.
+    async fn run(
+        &self,
+        module: &Module,
+        code: &Code,
+        input: Input,
+        host: &HostCalls<'_>,
+        cores: &Arc<Semaphore>,
+    ) -> Result<Output, Failure> {
+        let guest = Guest::new(
+            module.name.clone(),
+            self.limits.memory_mb,
+            host.witness.clone(),
+        );
+        let mut store = Store::new(&self.compiler.engine, guest);
+        let turn = Turn::new(cores);
+        store.limiter(|guest| guest);
+        store.set_epoch_deadline(1);
+        store.epoch_deadline_callback({
+            let turn = turn.clone();
+            move |_| Ok(UpdateDeadline::YieldCustom(1, turn.clone().next()))
+        });
+        let output = drive(&mut store, &code.linked, input, host, &turn).await;
+        output.map_err(|error| {
+            store
+                .data_mut()
+                .failure
+                .take()
+                .unwrap_or_else(|| explain(error))
+        })
     }
 }
 
@@ -134,7 +179,15 @@ async fn drive(
             .call_async(&mut *store, bytes.len().try_into()?)
             .await?;
         linear.write(&mut *store, address as usize, &bytes)?;
-        let place = poll.call_async(&mut *store, ()).await?;
+        let polled = poll.call_async(&mut *store, ());
+        let place = match &host.bodies {
+            // A render's deadline covers all of it.
+            None => polled.await?,
+            Some(Bodies { deadline, .. }) => {
+                let polled = tokio::time::timeout(*deadline, polled).await;
+                polled.or_else(|_| store.data_mut().stop(Failure::CallTooSlow(*deadline)))??
+            }
+        };
         turn.give_up();
         let new = match driver.step(memory::output(linear.data_mut(&mut *store), place)?)? {
             Step::Done(output) => return Ok(output),
@@ -142,39 +195,12 @@ async fn drive(
         };
         calls.extend(
             new.into_iter()
-                .map(|(id, call)| async move { Input::Answer(id, host.perform(call).await) }),
+                .map(|(id, call)| async move { (id, host.perform(call).await) }),
         );
-        input = calls
-            .next()
-            .await
-            .expect("the driver waits only for an open call");
-    }
-}
-
-impl HostCalls<'_> {
-    async fn perform(&self, call: HostCall) -> Answer {
-        match call {
-            HostCall::Fetch(name, request) => {
-                let _permit = self.fetches.acquire().await;
-                // The upstream is told who has signed in, or that no one has.
-                self.witness.depend_on(Question::User);
-                let found = (self.upstreams)(&name);
-                let exchange = found.as_ref().map(|it| self.writes.begin(it, &request));
-                // The render may end before the answer comes.
-                if exchange.as_ref().is_some_and(|it| it.is_write()) {
-                    self.witness.fetched(None);
-                }
-                let response = upstream::send(&name, found, request).await;
-                self.witness
-                    .fetched(exchange.and_then(|it| it.end(response.as_ref().ok())));
-                Answer::Fetched(response)
-            }
-            HostCall::Sleep(milliseconds) => {
-                self.witness.forbid_reuse("it waited for a timer");
-                tokio::time::sleep(Duration::from_millis(milliseconds)).await;
-                Answer::Slept
-            }
-        }
+        let answered = calls.next().await;
+        let (id, answer) = answered.expect("the driver waits only for an open call");
+        input = driver.answer(id, answer);
+        store.data_mut().more_memory = MEMORY_PER_BODY_BYTE * driver.body_bytes();
     }
 }
 

@@ -28,9 +28,10 @@ pub(crate) type Fetch = Box<dyn Fn() -> BoxFuture<'static, Result<Bytes, Failure
 
 pub(crate) struct Module {
     pub(super) name: Name,
-    /// Its share of the pool.
+    /// Its share of the instances for renders.
     pub(super) permits: Semaphore,
-    pub(super) cores: Arc<Semaphore>,
+    pub(super) cores_for_renders: Arc<Semaphore>,
+    pub(super) cores_for_calls: Arc<Semaphore>,
     compiler: Arc<Compiler>,
     fetch: Fetch,
     loading: Mutex<()>,
@@ -46,7 +47,8 @@ impl Module {
         Self {
             name,
             permits: Semaphore::new(limits.renders.div_ceil(2) as usize),
-            cores: turns::cores(),
+            cores_for_renders: turns::cores(),
+            cores_for_calls: turns::cores(),
             compiler,
             fetch,
             loading: Mutex::default(),

@@ -21,7 +21,7 @@ use tokio::sync::Semaphore;
 
 pub(crate) use self::entrance::unavailable;
 pub(super) use self::{
-    entrance::{RULES_UNKNOWN, admit},
+    entrance::{Admission, RULES_UNKNOWN, admit},
     forward::{access, forward_auth},
     origin::is_listed,
     pages::{session_routes, sign_in},
@@ -39,7 +39,7 @@ pub(crate) struct Guard {
     pub(super) auth: Option<Auth>,
     live: Arc<Live>,
     /// One permit for each request that may be under way.
-    requests: Semaphore,
+    requests: Arc<Semaphore>,
     /// Counts those that found none.
     pub(super) shed: Counter,
 }
@@ -47,7 +47,7 @@ pub(crate) struct Guard {
 impl Guard {
     pub(super) fn new(settings: Arc<Settings>, auth: Option<Auth>, live: Arc<Live>) -> Self {
         Self {
-            requests: Semaphore::new(settings.limits.requests as usize),
+            requests: Semaphore::new(settings.limits.requests as usize).into(),
             shed: Counter::default(),
             settings,
             auth,

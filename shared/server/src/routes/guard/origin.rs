@@ -5,7 +5,7 @@ use axum::{
     http::{HeaderMap, HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
-use leptos_inlay_protocol::User;
+use leptos_inlay_protocol::{User, headers::is_websocket};
 
 use crate::settings::Settings;
 
@@ -26,7 +26,8 @@ pub(super) fn check_origin(settings: &Settings, request: &mut Request) -> Option
             let cause = format!("ServerError|{REFUSED}; if it is another's, add that to `origins`");
             return Some((StatusCode::FORBIDDEN, cause).into_response());
         }
-        if !is_call && !request.method().is_safe() {
+        // A WebSocket begins with a `GET`, and no browser keeps another site from reading it.
+        if !is_call && (!request.method().is_safe() || is_websocket(request.headers())) {
             return Some((StatusCode::FORBIDDEN, REFUSED).into_response());
         }
         // Any origin may read a look-up, so it must say nothing of the visitor.

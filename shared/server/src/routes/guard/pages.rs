@@ -15,10 +15,7 @@ use leptos_inlay::{href, set_status, set_title, use_language};
 use leptos_inlay_auth::{Auth, Form, STYLE};
 
 use super::Guard;
-use crate::{
-    compose::{Document, render},
-    routes::words,
-};
+use crate::compose::{Document, render, words};
 
 pub(crate) async fn sign_in(State(guard): State<Arc<Guard>>, request: Request) -> Response {
     let Some(auth) = guard.auth.clone() else {

@@ -68,7 +68,7 @@ impl Route {
     }
 
     /// Whether it matches these decoded segments, in any case. An access rule errs on that side.
-    pub(crate) fn covers(&self, path: &[&str]) -> bool {
+    pub fn covers(&self, path: &[&str]) -> bool {
         let fits = path.len() == self.segments.len()
             || (self.rest.is_some() && path.len() > self.segments.len());
         let mut pairs = self.segments.iter().zip(path);
@@ -76,14 +76,14 @@ impl Route {
     }
 
     /// Whether it would cover `path` with some of its segments taken out.
-    pub(crate) fn covers_part_of(&self, path: &[&str]) -> bool {
+    pub fn covers_part_of(&self, path: &[&str]) -> bool {
         let mut remaining = path.iter();
         let mut own = self.segments.iter();
         own.all(|own| remaining.any(|given| own.covers(given)))
     }
 
     /// Whether `other` matches every path that this does. The narrower of two routes wins.
-    pub(crate) fn is_within(&self, other: &Self) -> bool {
+    pub fn is_within(&self, other: &Self) -> bool {
         let fits = match other.rest {
             Some(_) => self.segments.len() >= other.segments.len(),
             None => self.rest.is_none() && self.segments.len() == other.segments.len(),
@@ -93,25 +93,30 @@ impl Route {
             .all(|(own, theirs)| matches!(theirs, Segment::Parameter(_)) || own == theirs)
     }
 
+    /// Whether some path matches both.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let differ = |pair: (&Segment, &Segment)| matches!(pair, (Segment::Literal(a), Segment::Literal(b)) if a != b);
+        self.agrees_in_length(other) && !self.pairs(other).any(differ)
+    }
+
     /// Whether some path matches both, and neither is the narrower.
     pub fn is_ambiguous_with(&self, other: &Self) -> bool {
-        let differ = |pair: (&Segment, &Segment)| matches!(pair, (Segment::Literal(a), Segment::Literal(b)) if a != b);
-        let overlap = self.agrees_in_length(other) && !self.pairs(other).any(differ);
-        overlap && self.is_within(other) == other.is_within(self)
+        self.overlaps(other) && self.is_within(other) == other.is_within(self)
     }
 
     /// Whether some number of segments suits both.
-    pub(super) fn agrees_in_length(&self, other: &Self) -> bool {
+    pub fn agrees_in_length(&self, other: &Self) -> bool {
         let reaches = |a: &Self, b: &Self| a.is_prefix() || a.segments.len() >= b.segments.len();
         reaches(self, other) && reaches(other, self)
     }
 
-    pub(super) fn is_prefix(&self) -> bool {
+    /// Whether it ends in `{*rest}`.
+    pub fn is_prefix(&self) -> bool {
         self.rest.is_some()
     }
 
     /// The text of each segment, or `None` for a parameter.
-    pub(super) fn literals(&self) -> Vec<Option<&str>> {
+    pub fn literals(&self) -> Vec<Option<&str>> {
         let texts = self.segments.iter().map(|segment| match segment {
             Segment::Literal(text) => Some(text.as_str()),
             Segment::Parameter(_) => None,
@@ -213,7 +218,6 @@ mod tests {
     use proptest::{prelude::*, test_runner::RngSeed};
 
     use super::Route;
-    use crate::layout::{Layout, Layouts, RouteIndex};
 
     fn route(text: &str) -> Route {
         text.parse().unwrap()
@@ -281,16 +285,7 @@ mod tests {
         let matched =
             |route: &Route| Vec::from_iter(paths.iter().map(|path| route.matches(path).is_some()));
         let routes: Vec<_> = routes.iter().map(|route| (route, matched(route))).collect();
-        let layouts = Layouts::from_iter(routes.iter().enumerate().map(|(at, (route, _))| {
-            let layout = Layout {
-                route: Some(Route::clone(route)),
-                ..Layout::default()
-            };
-            (format!("page-{at}").parse().unwrap(), layout)
-        }));
-        let mut index = RouteIndex::new(&layouts);
         for (a, in_a) in &routes {
-            let overlapping = index.overlapping(a);
             assert_eq!(&route(&a.to_string()), *a);
             for (b, in_b) in &routes {
                 let any = |both: (bool, bool)| {
@@ -300,8 +295,7 @@ mod tests {
                         .any(|pair| pair == both)
                 };
                 assert_eq!(a.is_within(b), !any((true, false)), "{a} in {b}");
-                let is_found = overlapping.iter().any(|(_, found)| found == b);
-                assert_eq!(is_found, any((true, true)), "{a} with {b}");
+                assert_eq!(a.overlaps(b), any((true, true)), "{a} with {b}");
                 let ambiguous = any((true, true)) && any((true, false)) == any((false, true));
                 assert_eq!(a.is_ambiguous_with(b), ambiguous, "{a} and {b}");
             }
