@@ -37,12 +37,17 @@ enum Command {
     Withdraw(commands::Withdraw),
     List(commands::List),
     Console(commands::Console),
+    #[cfg(unix)]
+    Serve(commands::Serve),
     Prune(commands::Prune),
     Apply(commands::Apply),
     Revert(commands::Revert),
     Vendor(commands::Vendor),
     #[command(hide = true)]
     Bundle(commands::Bundle),
+    #[cfg(unix)]
+    #[command(hide = true)]
+    Watchdog(commands::Watchdog),
 }
 
 /// Runs the command that the process's arguments name.
@@ -81,10 +86,14 @@ async fn dispatch(Arguments { command, output }: Arguments) -> ExitCode {
         Command::Withdraw(command) => output.finish(command.run().await),
         Command::List(command) => output.finish(command.run(output).await),
         Command::Console(command) => output.finish(command.run().await),
+        #[cfg(unix)]
+        Command::Serve(command) => output.finish(command.run().await),
         Command::Prune(command) => output.finish(command.run().await),
         Command::Apply(command) => output.finish(command.run().await),
         Command::Revert(command) => output.finish(command.run().await),
         Command::Vendor(command) => output.finish(command.run().await),
         Command::Bundle(command) => output.finish(command.run()),
+        #[cfg(unix)]
+        Command::Watchdog(command) => output.finish(command.run()),
     }
 }

@@ -21,6 +21,9 @@ pub struct Manifest {
     /// The [build](crate::service::Program::build) of the service that renders it, if one does.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub service: Option<String>,
+    /// What that service's executable runs on, such as `x86_64-linux`, if the release includes it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub platform: Option<String>,
     /// The major version of each JavaScript library that it imports from the platform's list.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub vendors: BTreeMap<String, u64>,
@@ -35,6 +38,15 @@ impl Manifest {
 
     /// The capability of a shell to serve a release that has no code for the browser.
     pub const SERVER_ONLY: &str = "server-only";
+
+    /// The extension of an [`executable`](Self::executable).
+    pub const EXECUTABLE_EXTENSION: &str = "bin";
+
+    /// The name of the file with its service's executable, if it includes that. No shell reads it.
+    pub fn executable(&self) -> Option<String> {
+        let build = self.service.as_ref().filter(|_| self.platform.is_some())?;
+        Some(format!("{build}.{}", Self::EXECUTABLE_EXTENSION))
+    }
 
     /// Whether it [runs](crate::Runs::Server) on the server alone.
     pub fn is_server_only(&self) -> bool {

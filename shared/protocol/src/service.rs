@@ -19,6 +19,34 @@ pub const CALL: &str = "/_inlay/service/call";
 pub const MESSAGE: &str = "inlay-message";
 /// The header with the [`Program::build`] that the shell wants. Another build answers 409.
 pub const BUILD: &str = "inlay-build";
+/// The path whose `GET` succeeds as soon as a service listens. It needs no key.
+pub const HEALTH: &str = "/_inlay/health";
+/// The variable in which a service has the shell's `service_key`.
+pub const KEY: &str = "INLAY_SERVICE_KEY";
+/// The fewest characters of that key.
+pub const MIN_KEY_LENGTH: usize = 32;
+/// The header with a [`Start`], on a runner's answer to a request that no build has seen.
+pub const START: &str = "inlay-start";
+
+/// Why `cargo inlay serve` has no process of a build.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Start {
+    /// It is starting one.
+    Pending,
+    /// It cannot start one.
+    Failed,
+}
+
+impl Start {
+    /// Its value in the header [`START`].
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Pending => "pending",
+            Self::Failed => "failed",
+        }
+    }
+}
 
 /// What a service prints when it is run with `--describe`.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -10,7 +10,9 @@ use std::{
 use leptos_inlay_protocol::fingerprint;
 use tokio::sync::Mutex;
 
-use crate::{Error, Registry, Revision, access::Access, parse, revision::FORMAT};
+use crate::{
+    Error, Registry, Revision, access::Access, parse, release::EXECUTABLES, revision::FORMAT,
+};
 
 const LAST_GOOD: &str = "last-good.json";
 /// How that file starts. The checksum is of the revision's own JSON.
@@ -78,6 +80,7 @@ impl Registry {
         };
         let mut keys = revision.loose_files();
         keys.extend(self.served_keys(revision).await?);
+        keys.retain(|key| key.split('/').nth(2) != Some(EXECUTABLES));
         let copied = match self.copy(cache, &keys, revision).await {
             // There may be no room for both revisions, so the old one gives way.
             Err(Interrupted::Disk(_)) => {

@@ -4,6 +4,7 @@
 //! remotes/NAME/releases/ID.json   a manifest; ID is its fingerprint
 //! remotes/NAME/versions/VERSION   the id that this version means, for good
 //! remotes/NAME/server/FILE        a server module
+//! remotes/NAME/executables/FILE   a service's executable
 //! remotes/NAME/assets/FILE        what browsers fetch, with FILE.br beside it where that is smaller
 //! remotes/NAME/assets/FILE.after.DICTIONARY   a bundle, as its difference from that dictionary
 //! revisions/0000000001.json       the live releases, canaries, previews, layouts, access rules and vendors

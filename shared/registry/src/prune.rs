@@ -12,7 +12,7 @@ use serde::Serialize;
 
 use crate::{
     Error, Published, Registry, Revision, dictionary, layout, now,
-    release::{file_keys, key, manifest_key},
+    release::{EXECUTABLES, file_keys, key, manifest_key},
     vendor,
 };
 
@@ -59,7 +59,7 @@ impl Usage {
         let is_unused = |key: &str| {
             !self.kept.contains(key) && (self.old.contains(key) || age > GRACE.as_secs())
         };
-        ["releases", "server", "assets"].contains(&folder_of(object))
+        ["releases", "server", "assets", EXECUTABLES].contains(&folder_of(object))
             && match dictionary::parts_of_tail(key) {
                 Some(parts) => parts.iter().any(|part| is_unused(part)),
                 None => is_unused(key.strip_suffix(".br").unwrap_or(key)),

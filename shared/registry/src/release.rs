@@ -5,6 +5,8 @@ use leptos_inlay_protocol::{Blob, File, Manifest, Name, Version, fingerprint, li
 
 use crate::{Error, Published, Registry, parse, to_json};
 
+/// The folder of a remote that has its service's executables.
+pub(crate) const EXECUTABLES: &str = "executables";
 const CHANGES_SEARCHED: usize = 100;
 /// Formats that are compressed already, on which brotli would only spend time.
 const PACKED: [&str; 16] = [
@@ -41,6 +43,12 @@ impl Release {
     pub fn mark_as_development(&mut self) {
         let mark = format!("dev.{:.8}", self.id());
         self.manifest.version.build = mark.parse().expect("hexadecimal is valid in a version");
+    }
+
+    /// Its service's executable, if it includes that.
+    pub fn executable(&self) -> Option<&Blob> {
+        let name = self.manifest.executable()?;
+        self.blobs.iter().find(|blob| blob.file.name == name)
     }
 
     pub(crate) fn published(&self) -> Published {
@@ -117,6 +125,13 @@ impl Registry {
         if let Some(file) = &files.server {
             self.mend(&key(name, "server", &file.name), release.bytes(file)?)
                 .await?;
+        }
+        if let Some(file) = release.manifest.executable() {
+            let key = key(name, EXECUTABLES, &file);
+            let blob = release
+                .executable()
+                .ok_or(Error::Incomplete { name: file })?;
+            self.mend(&key, &blob.bytes).await?;
         }
         self.mend(&manifest_key(name, &release.id()), &release.manifest_json())
             .await
@@ -245,6 +260,21 @@ impl Registry {
         Ok(self.find(&key(name, "server", &file.name)).await?.0)
     }
 
+    /// The executable of a service's build.
+    pub async fn executable(&self, name: &Name, build: &str) -> Result<Bytes, Error> {
+        let file = format!("{build}.{}", Manifest::EXECUTABLE_EXTENSION);
+        self.read_verified(&key(name, EXECUTABLES, &file)).await
+    }
+
+    /// The ids of a remote's stored releases, from the most recently written.
+    pub async fn release_ids(&self, name: &Name) -> Result<Vec<String>, Error> {
+        let mut listed = self.list(&format!("remotes/{name}/releases")).await?;
+        listed.sort_by_key(|it| std::cmp::Reverse(it.last_modified));
+        let names = listed.iter().filter_map(|it| it.location.filename());
+        let ids = names.filter_map(|name| name.strip_suffix(".json"));
+        Ok(ids.map(str::to_owned).collect())
+    }
+
     /// A file for browsers, of any release of a remote.
     pub async fn asset(&self, name: &Name, file: &str) -> Result<Asset, Error> {
         self.read_asset(&key(name, "assets", file)).await
@@ -308,14 +338,9 @@ pub(crate) fn file_keys(manifest: &Manifest) -> Vec<String> {
     let public = files
         .for_browsers()
         .map(|file| key(name, "assets", &file.name));
-    public
-        .chain(
-            files
-                .server
-                .iter()
-                .map(|file| key(name, "server", &file.name)),
-        )
-        .collect()
+    let server = files.server.iter().map(|it| key(name, "server", &it.name));
+    let executable = manifest.executable().map(|it| key(name, EXECUTABLES, &it));
+    public.chain(server).chain(executable).collect()
 }
 
 fn is_id(bytes: &[u8]) -> bool {

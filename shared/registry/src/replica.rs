@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, fmt};
 
-use leptos_inlay_protocol::Name;
+use leptos_inlay_protocol::{Name, service::Start};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Published, Registry, now};
@@ -48,6 +48,9 @@ pub struct Problem {
     pub cause: String,
     /// Whether all that is missing is a service that runs this build.
     pub awaits_service: bool,
+    /// What a runner says of its build, if that is the cause.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<Start>,
 }
 
 impl fmt::Display for Replica {

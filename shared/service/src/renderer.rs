@@ -41,7 +41,12 @@ pub struct Renderer {
 
 /// The extension of a page's request, which lets [`handle`] render the remote.
 #[derive(Clone)]
-pub(crate) struct PendingRender(Render, render::Request);
+pub(crate) struct PendingRender {
+    render: Render,
+    asked: render::Request,
+    /// Whether the app lists its pages, and this is none of them.
+    pub(crate) is_unlisted: bool,
+}
 
 /// The extension of the response that [`handle`] has made of a render. A layer may change the body.
 #[derive(Clone)]
@@ -120,7 +125,11 @@ impl Renderer {
         let path = request.uri().path().to_owned();
         let (store, context) = (asked.store.clone(), asked.context.clone());
         *request.extensions_mut() = extensions;
-        let pending = PendingRender(self.render.clone(), asked);
+        let pending = PendingRender {
+            render: self.render.clone(),
+            asked,
+            is_unlisted: false,
+        };
         request.extensions_mut().insert(pending);
 
         let name = self.name;
@@ -174,8 +183,15 @@ impl PendingRender {
         request: Parts,
         provide: Box<dyn FnOnce() + Send>,
     ) -> Response {
-        let Self(render, asked) = self;
-        let output = render(asked, Routed { request, provide }).await;
+        let mut output = (self.render)(self.asked, Routed { request, provide }).await;
+        if let Output::Rendered(reply) = &mut output
+            && self.is_unlisted
+        {
+            reply
+                .head
+                .status
+                .get_or_insert(StatusCode::NOT_FOUND.as_u16());
+        }
         let mut response = Response::default();
         *response.status_mut() = status_of(&output);
         let rendered = Rendered(Arc::new(Some(output).into()));

@@ -17,7 +17,8 @@ pub trait InlayRoutes<S>: sealed::Sealed {
     /// Use this in place of `leptos_routes` or `leptos_routes_with_context`, and of the fallback.
     ///
     /// Each render and each call has `state` in its context, and whatever `context` provides. `pages`
-    /// become routes, so that `route_layer` applies to them. Any other page is rendered by the fallback.
+    /// become routes, so that `route_layer` applies to them. Any other page is rendered too, and has the
+    /// status 404 unless the app sets one. A remote with no `<Router>` passes no pages, and is never 404.
     fn inlay_routes(
         self,
         state: &S,
@@ -44,7 +45,7 @@ impl<S: Clone + Send + Sync + 'static> InlayRoutes<S> for Router<S> {
         context: impl Fn() + Clone + Send + Sync + 'static,
     ) -> Self {
         let state = state.clone();
-        let handler = move |request| {
+        let handler = move |request: Request| {
             handle(request, move || {
                 provide_context(state);
                 context();
@@ -53,6 +54,7 @@ impl<S: Clone + Send + Sync + 'static> InlayRoutes<S> for Router<S> {
         let functions = server_fn_paths();
         let functions =
             functions.filter_map(|(path, method)| Some((path, method.try_into().ok()?)));
+        let has_pages = !pages.is_empty();
         let pages = pages.iter().filter(|page| page.methods().next().is_some());
         let mut router = self;
         for page in pages {
@@ -61,7 +63,12 @@ impl<S: Clone + Send + Sync + 'static> InlayRoutes<S> for Router<S> {
         for (path, method) in functions {
             router = router.route(path, on(method, handler.clone()));
         }
-        router.fallback(handler)
+        router.fallback(move |mut request: Request| {
+            if let Some(render) = request.extensions_mut().get_mut::<PendingRender>() {
+                render.is_unlisted = has_pages;
+            }
+            handler(request)
+        })
     }
 }
 

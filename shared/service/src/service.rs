@@ -17,13 +17,10 @@ use leptos::IntoView;
 use leptos_inlay::__private::RemoteProps;
 use leptos_inlay_protocol::{
     Description, fingerprint,
-    service::{BUILD, CALL, Program, RUN},
+    service::{BUILD, CALL, HEALTH, KEY, MIN_KEY_LENGTH, Program, RUN},
 };
 
 use crate::{renderer::Renderer, threads, transport::answer_shell};
-
-const KEY: &str = "INLAY_SERVICE_KEY";
-const MIN_KEY_LENGTH: usize = 32;
 
 /// Makes an axum app the service of a remote. The [crate's page](crate) has an example.
 #[must_use = "call `attach`"]
@@ -119,7 +116,7 @@ pub(crate) fn admitting(renderer: Renderer) -> Result<Router, String> {
 async fn admit(State(admission): State<Arc<Admission>>, request: Request) -> Response {
     match request.uri().path() {
         RUN | CALL => {}
-        "/_inlay/health" => return "ok".into_response(),
+        HEALTH => return "ok".into_response(),
         _ => {
             let cause =
                 "this is an Inlay service, which answers only its shell: open the shell's address";

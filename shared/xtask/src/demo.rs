@@ -1,7 +1,6 @@
 //! `cargo xtask demo`: from a fresh clone to the running shop.
 
 use std::{
-    fs,
     io::{BufRead, BufReader},
     net::{SocketAddr, TcpListener},
     process::Stdio,
@@ -30,29 +29,31 @@ pub(crate) fn run(addr: &str) -> Result<()> {
         &["--dev", "--force"],
     )?;
 
-    announce("Starting the service for orders, and the shell");
+    announce("Starting the runner for orders, and the shell");
     let mut bytes = [0; 16];
     getrandom::fill(&mut bytes).map_err(|error| anyhow!("cannot make a key: {error}"))?;
     let key = format!("{:032x}", u128::from_le_bytes(bytes));
-    // A copy, since Cargo may replace the original, and the release holds the hash of this build.
-    let program = workspace.root.join(".inlay/orders-service");
-    let _ = fs::remove_file(&program);
-    fs::copy(workspace.binaries().join("orders-service"), &program)
-        .context("cannot copy the service")?;
     let mut service = workspace
-        .command(program)
-        .args(["--addr", "127.0.0.1:0", "--until-input-ends"])
+        .built("cargo-inlay")
+        .args([
+            "serve",
+            "orders",
+            "--addr",
+            "127.0.0.1:0",
+            "--until-input-ends",
+        ])
+        .args(["--registry", ".inlay/registry"])
         .env("INLAY_SERVICE_KEY", &key)
         .env("ORDERS_DATABASE", ".inlay/orders.sqlite")
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()
-        .context("cannot start the service")?;
+        .context("cannot start the runner")?;
     let (input, output) = service
         .stdin
         .take()
         .zip(service.stdout.take())
-        .context("the service has no pipes")?;
+        .context("the runner has no pipes")?;
     let line = BufReader::new(output)
         .lines()
         .next()
@@ -60,7 +61,7 @@ pub(crate) fn run(addr: &str) -> Result<()> {
         .unwrap_or_default();
     let url = line
         .strip_prefix("Serving ")
-        .context("the service did not start: see above")?;
+        .context("the runner did not start: see above")?;
 
     announce("Sign in as `customer` or `admin`; each has its name as its password");
     announce(&format!(
@@ -72,7 +73,7 @@ pub(crate) fn run(addr: &str) -> Result<()> {
         .args(["--config", "shell/demo.toml", "--addr", addr])
         .env("INLAY_REMOTES__ORDERS__SERVICE", url)
         .env("INLAY_REMOTES__ORDERS__SERVICE_KEY", key)
-        // The shell holds the service's input open, so however the shell ends, the service does too.
+        // The shell holds the runner's input open, so however the shell ends, the runner does too.
         .stdin(input)
         .take_over()
 }

@@ -23,6 +23,7 @@ use crate::{
         folder,
         package::Package,
         progress::{self, Step},
+        toolchain,
     },
 };
 
@@ -92,9 +93,10 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
     let (mut description, mut files, mut blobs, service) = match executable {
         Some(executable) => {
             let inputs = Vec::from_iter(browser);
-            let (files, blobs) =
+            let (files, mut blobs) =
                 cache::get_or_make(package, "service", &inputs, || bind(package, browser))?;
             let (description, build) = service::describe(&executable, browser)?;
+            blobs.push(service::read(&executable, &build)?);
             if browser.is_none() && findings.has_styles {
                 out_dir = service::out_dir(package)?;
             }
@@ -158,6 +160,8 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
         description,
         scope,
         files,
+        // It has just run here, to describe itself.
+        platform: service.is_some().then(toolchain::platform),
         service,
         vendors: package.vendors.clone(),
     };
@@ -285,7 +289,7 @@ pub(crate) fn write(release: &Release, folder: &Path) -> Result<()> {
 /// Reads what [`write`] wrote.
 pub(crate) fn read(folder: &Path) -> Result<Release> {
     let path = folder.join(MANIFEST);
-    let manifest = Release::parse_manifest(
+    let mut manifest = Release::parse_manifest(
         &path.display().to_string(),
         folder::read_text(&path)?.as_bytes(),
     )?;
@@ -314,8 +318,20 @@ pub(crate) fn read(folder: &Path) -> Result<Release> {
             );
             Ok(blob)
         });
-    Ok(Release {
-        blobs: blobs.collect::<Result<_>>()?,
-        manifest,
-    })
+    let mut blobs: Vec<Blob> = blobs.collect::<Result<_>>()?;
+    if let Some((file, build)) = manifest.executable().zip(manifest.service.as_ref()) {
+        ensure!(File::is_name(&file), "{build:?} is not the id of a build");
+        let path = folder.join(file);
+        if path.exists() {
+            blobs.push(service::read(&path, build)?);
+        } else {
+            progress::warn(format!(
+                "{} is missing, so `cargo inlay serve` cannot run this release: deploy its \
+                 executable yourself, or build it again",
+                path.display()
+            ));
+            manifest.platform = None;
+        }
+    }
+    Ok(Release { manifest, blobs })
 }

@@ -1,13 +1,14 @@
-//! The native half of a remote that is deployed as a service.
+//! The native half of a remote that runs as a service.
 
 use std::{
+    fs,
     path::{self, Path, PathBuf},
     process::{Command, Stdio},
 };
 
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::Message;
-use leptos_inlay_protocol::{Description, service::Program};
+use leptos_inlay_protocol::{Blob, Description, Manifest, service::Program};
 
 use crate::{
     build::describe,
@@ -17,7 +18,7 @@ use crate::{
     },
 };
 
-/// Builds the executable that the team is to deploy.
+/// Builds the executable.
 pub(crate) fn compile(package: &Package, bin: &ServiceBin) -> Result<PathBuf> {
     progress::done("Building", format!("{} as a service", package.name));
     let output = package::cargo(&package.folder)
@@ -51,10 +52,7 @@ pub(crate) fn compile(package: &Package, bin: &ServiceBin) -> Result<PathBuf> {
     let executable = executables
         .last()
         .with_context(|| format!("cargo made no executable for `{}`", bin.name))?;
-    progress::done(
-        "Service",
-        format!("deploy this very file, unchanged: {executable}"),
-    );
+    progress::done("Service", &executable);
     Ok(executable.into())
 }
 
@@ -109,4 +107,17 @@ pub(crate) fn describe(executable: &Path, browser: Option<&[u8]>) -> Result<(Des
         )
     })?;
     Ok((describe::narrow(program.described, browser)?, program.build))
+}
+
+/// The executable as a file of its release. `build` is what it has said of itself.
+pub(crate) fn read(executable: &Path, build: &str) -> Result<Blob> {
+    let shown = executable.display();
+    let bytes = fs::read(executable).with_context(|| format!("cannot read {shown}"))?;
+    let blob = Blob::new(bytes, Manifest::EXECUTABLE_EXTENSION);
+    ensure!(
+        blob.file.name.split('.').next() == Some(build),
+        "{shown} is not the executable that described itself: build it again, and name the \
+         executable itself with --service, not a script that starts it"
+    );
+    Ok(blob)
 }

@@ -59,6 +59,10 @@ pub(crate) fn summary(release: &Release) -> String {
         ("styles", size(&files.sheet)),
         ("assets", files.assets.iter().map(|asset| asset.size).sum()),
         ("server", size(&files.server)),
+        (
+            "executable",
+            release.executable().map_or(0, |it| it.file.size),
+        ),
     ];
     let sizes: Vec<_> = sizes
         .into_iter()

@@ -12,6 +12,8 @@ mod preview;
 mod prune;
 mod publish;
 mod rollout;
+#[cfg(unix)]
+mod serve;
 mod vendor;
 
 pub(crate) use apply::{Apply, Revert};
@@ -26,4 +28,6 @@ pub(crate) use preview::Preview;
 pub(crate) use prune::{Prune, Withdraw};
 pub(crate) use publish::Publish;
 pub(crate) use rollout::Rollout;
+#[cfg(unix)]
+pub(crate) use serve::{Serve, Watchdog};
 pub(crate) use vendor::Vendor;

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::anyhow;
 use leptos_inlay_protocol::Name;
 use leptos_inlay_registry::{
-    Deployment, Displaced, DisplacedKind, Options, Outcome, Provenance, Registry, gate::Break,
+    Deployment, Displaced, DisplacedKind, Options, Outcome, Provenance, Registry, Revision,
+    gate::Break,
 };
 use serde::Serialize;
 
@@ -152,7 +153,12 @@ impl ChangeArguments {
         }
         // A command that is repeated must not hide what made it fail the first time.
         let action = changed.action.as_deref();
-        let (replicas, refusal) = self.wait.for_shells(registry, action, &goal).await;
+        let (replicas, mut refusal) = self.wait.for_shells(registry, action, &goal).await;
+        if goal.service_may_follow && outcome.changed {
+            refusal = take_back(registry, &outcome.revision, &replicas)
+                .await
+                .or(refusal);
+        }
         changed.replicas = replicas;
         match refusal {
             Some(error) => Err(Failure::with_report(error, changed)),
@@ -240,16 +246,44 @@ impl WaitArgument {
             let state = format!("{action}; {state} in revision {number}, on {replicas}");
             progress::done("Done", inert(&state));
         }
-        let refusals = Vec::from_iter(in_state(State::Failed).map(|it| inert(&it.text)));
-        let refusal = (!refusals.is_empty()).then(|| {
-            Error::Other(anyhow!(
-                "not every visitor gets revision {number}:\n{}\nThe revision stays, and each shell \
-                 tries again every 5 s. Remove the cause, or undo the change.",
-                refusals.join("\n")
-            ))
+        let refusal = in_state(State::Failed).next().map(|_| {
+            let advice = "The revision stays, and each shell tries again every 5 s. Remove the \
+                          cause, or undo the change.";
+            refusal(number, &answers, advice)
         });
         (answers, refusal)
     }
+}
+
+fn refusal(number: u64, answers: &[Answer], advice: &str) -> Error {
+    let failed = answers.iter().filter(|it| it.state == State::Failed);
+    // A build's output has several lines, all indented.
+    let lines = failed.map(|it| Vec::from_iter(it.text.split("\n  ").map(inert)).join("\n  "));
+    let reasons = Vec::from_iter(lines).join("\n");
+    Error::Other(anyhow!(
+        "not every visitor gets revision {number}:\n{reasons}\n{advice}"
+    ))
+}
+
+/// Rolls back each release of a `publish` whose build does not start, and gives the command's error
+/// if there was one. Left in the registry, it could go live at any later attempt, with no one watching.
+async fn take_back(registry: &Registry, revision: &Revision, answers: &[Answer]) -> Option<Error> {
+    let mut advice = Vec::new();
+    for name in BTreeSet::from_iter(answers.iter().flat_map(|it| &it.not_started)) {
+        let registry = registry.expecting(name, revision.remotes.get(name)?);
+        advice.push(
+            match registry.rollback(name, None, Options::default()).await {
+                Ok(Outcome { revision, .. }) => {
+                    let (action, number) = (revision.action, revision.number);
+                    format!("So it is taken back: {action}, in revision {number}.")
+                }
+                Err(error) => {
+                    format!("`{name}` stays in the registry, and is tried again: {error}")
+                }
+            },
+        );
+    }
+    (!advice.is_empty()).then(|| refusal(revision.number, answers, &advice.join("\n")))
 }
 
 fn recorded(action: &str, number: u64, remark: &str) {

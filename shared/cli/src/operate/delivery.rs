@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use leptos_inlay_protocol::Name;
+use leptos_inlay_protocol::{Name, service::Start};
 use leptos_inlay_registry::{Error, Problem, Registry, Replica, Revision};
 use serde::Serialize;
 use tokio::time::sleep;
@@ -43,6 +43,9 @@ pub(crate) struct Answer {
     /// Its problems with releases that the change is not about.
     #[serde(skip)]
     pub(crate) other_problems: Vec<String>,
+    /// The remotes of the change whose builds their runners cannot start.
+    #[serde(skip)]
+    pub(crate) not_started: Vec<Name>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -127,6 +130,7 @@ impl Goal {
             state: State::TooOld,
             text: format!("{replica} is too old to report what it serves: upgrade its Inlay"),
             other_problems: Vec::new(),
+            not_started: Vec::new(),
         };
         let Some(status) = &replica.status else {
             return Ok(answer);
@@ -156,7 +160,13 @@ impl Goal {
         } else if serves < wanted {
             let text = format!("serves revision {serves}, and is still loading {wanted}");
             (State::Loading, text)
+        } else if let Some(starting) = own.iter().find(|it| it.start == Some(Start::Pending)) {
+            let (remote, version) = (&starting.remote, &starting.release.version);
+            let text = format!("waits for the build of {remote} {version} to start");
+            (State::Loading, text)
         } else if !own.is_empty() {
+            let not_started = own.iter().filter(|it| it.start == Some(Start::Failed));
+            answer.not_started = not_started.map(|it| it.remote.clone()).collect();
             let may_wait = self.service_may_follow && own.iter().all(|it| it.awaits_service);
             let text = Vec::from_iter(own.iter().map(ToString::to_string)).join("; and ");
             match may_wait {

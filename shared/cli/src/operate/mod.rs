@@ -10,4 +10,6 @@ pub(crate) mod metrics;
 mod provenance;
 pub(crate) mod publish;
 pub(crate) mod rollout;
+#[cfg(unix)]
+pub(crate) mod runner;
 mod secret;

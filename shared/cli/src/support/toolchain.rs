@@ -106,6 +106,11 @@ fn update_command(lock_file: &str, version: &str) -> String {
     format!("cargo update -p wasm-bindgen{siblings} --precise {version}")
 }
 
+/// The kind of machine that this is, such as `x86_64-linux`.
+pub(crate) fn platform() -> String {
+    format!("{}-{}", std::env::consts::ARCH, std::env::consts::OS)
+}
+
 #[cfg(test)]
 mod tests {
     use super::update_command;

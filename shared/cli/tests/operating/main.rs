@@ -14,4 +14,5 @@ mod previews;
 mod replicas;
 mod review;
 mod rollouts;
+mod runners;
 mod workflow;

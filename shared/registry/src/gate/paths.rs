@@ -121,8 +121,8 @@ pub(crate) fn settle(before: &Lineup, after: &mut Lineup) -> Vec<String> {
             .unwrap_or(first);
         if owners.keys().any(|it| is_changed(it)) {
             warnings.push(format!(
-                "{} have different public files at {path}, and visitors get that of `{keeper}`: \
-                 rename or remove the other",
+                "{} have different public files at {path}, and only that of `{keeper}` is served: \
+                 give each a path of its own",
                 listed(&mut owners.keys())
             ));
         }

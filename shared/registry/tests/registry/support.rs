@@ -193,6 +193,7 @@ pub(crate) fn release(remote: &str, version: &str) -> Release {
             assets: Vec::new(),
         },
         service: None,
+        platform: None,
         vendors: Default::default(),
         needs: Default::default(),
     };

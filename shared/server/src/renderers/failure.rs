@@ -1,13 +1,15 @@
 use std::time::Duration;
 
 use axum::http::StatusCode;
-use leptos_inlay_protocol::{host::Fault, limit::Limit};
+use leptos_inlay_protocol::{host::Fault, limit::Limit, service::Start};
 use leptos_inlay_registry::access::Denial;
 
 /// Why a slot shows its fallback.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Failure {
-    #[error("no release of it is live: run `cargo inlay publish` in its crate")]
+    #[error(
+        "no release of it is live: run `cargo inlay publish` in its crate, or `cargo inlay list` to see why this shell cannot serve the published one"
+    )]
     Missing,
     #[error("no release of its major {0:?} is live: `cargo inlay list` shows those that are")]
     NoSuchMajor(String),
@@ -60,6 +62,9 @@ pub(crate) enum Failure {
     /// The status with which its service's middleware has answered the page.
     #[error("its service's router has answered this page with {0}")]
     Declined(StatusCode),
+    /// Its runner has no process of its build.
+    #[error("{1}")]
+    NotRunning(Start, String),
     /// Its service is down, or is not one.
     #[error("{0}")]
     Unreachable(String),
@@ -89,6 +94,14 @@ impl Failure {
         matches!(self, Self::OtherBuild | Self::Unreachable(_))
     }
 
+    /// What a runner has said of the release's build.
+    pub(crate) fn start(&self) -> Option<Start> {
+        match self {
+            Self::NotRunning(start, _) => Some(*start),
+            _ => None,
+        }
+    }
+
     /// Every [`code`](Self::code) that a release's own render or call can end in.
     pub(crate) const CODES: [&str; 9] = [
         "props", "panic", "deadline", "memory", "limit", "service", "busy", "paused", "other",
@@ -106,7 +119,7 @@ impl Failure {
             Self::TooSlow(_) | Self::CallTooSlow(_) => "deadline",
             Self::OutOfMemory(_) => "memory",
             Self::TooDeep(_) | Self::TooManySlots(_) | Self::TooLarge(_) => "limit",
-            Self::OtherBuild | Self::Unreachable(_) => "service",
+            Self::OtherBuild | Self::NotRunning(..) | Self::Unreachable(_) => "service",
             Self::Busy | Self::TooManyCalls => "busy",
             Self::Paused => "paused",
             Self::Broken(_) => "other",
@@ -155,7 +168,7 @@ impl Failure {
     /// What the visitor's console may say. A panic's message can hold anything, so it stays in the log.
     pub(crate) fn public(&self) -> String {
         match self {
-            Self::Panicked(_) | Self::Unreachable(_) | Self::Broken(_) => {
+            Self::Panicked(_) | Self::NotRunning(..) | Self::Unreachable(_) | Self::Broken(_) => {
                 "the shell's log has the cause".to_owned()
             }
             Self::BrowserOnly(what, Some(_)) => Self::BrowserOnly(what.clone(), None).to_string(),

@@ -150,13 +150,16 @@ impl Renderers {
             module.load().await?;
         }
         let visitor = Visitor::anonymous();
+        if let Some(service) = remote.service() {
+            service.ensure_started(&visitor.trace).await?;
+        }
         request.context = self.context(remote, &visitor);
         let rendered = self.render_uncached(remote, request, &visitor);
         let rendered = remote.health.renders.count(rendered).await;
         match rendered {
-            Err(failure) if !failure.awaits_service() => Err(Failure::Broken(format!(
-                "with its default props, {failure}"
-            ))),
+            Err(failure) if !failure.awaits_service() && failure.start().is_none() => Err(
+                Failure::Broken(format!("with its default props, {failure}")),
+            ),
             rendered => rendered.map(drop),
         }
     }

@@ -78,12 +78,12 @@ impl Remote {
         !self.description.routes.is_empty() || !self.public.is_empty()
     }
 
-    /// Logs what a shell leaves out of this release's replies. Every render would repeat it.
+    /// Logs what a shell withholds from this release, or from its visitors. Every request would repeat it.
     pub(crate) fn warn_once(&self, cause: String) {
         let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
         if warnings.len() < MAX_WARNINGS && !warnings.contains(&cause) {
             let (remote, version) = (&*self.browser.name, &self.browser.version);
-            tracing::warn!(remote, version, cause, "part of a reply is left out");
+            tracing::warn!(remote, version, cause, "something is not passed on");
             warnings.insert(cause);
         }
     }

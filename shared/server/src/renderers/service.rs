@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use axum::http::{Method, Response, StatusCode, header};
-use futures::{StreamExt, stream};
+use futures::{StreamExt, future::join_all, stream};
 use leptos_inlay::__private::upstream::{Unanswered, http1_client, read, receive};
 use leptos_inlay_protocol::{
     Name,
@@ -11,7 +11,7 @@ use leptos_inlay_protocol::{
     guest::{Input, Output},
     headers::WEBSOCKET,
     limit::{Limit, REPLY},
-    service::{BUILD, CALL, MESSAGE, OFFER, Offer, RUN},
+    service::{BUILD, CALL, MESSAGE, OFFER, Offer, RUN, START, Start},
 };
 use reqwest::RequestBuilder;
 use serde::de::DeserializeOwned;
@@ -25,6 +25,10 @@ use crate::{
 /// A development bundle is not optimised, and may hold debugging data.
 const FILE: Limit = Limit::new("a workbench's file", 256);
 const FILE_DEADLINE: Duration = Duration::from_secs(30);
+/// A runner takes up to a second to say that a build is still starting.
+const START_QUESTION_DEADLINE: Duration = Duration::from_secs(3);
+/// How much of a refusal's text is kept. A runner's has the end of a build's output.
+const REFUSAL_CHARACTERS: usize = 8000;
 
 #[derive(Clone)]
 pub(crate) struct Service {
@@ -81,6 +85,30 @@ impl Service {
         self.within(self.deadline, self.run(input, trace)).await
     }
 
+    /// Has each origin that is a runner start the build, which may take longer than a render may.
+    pub(super) async fn ensure_started(&self, trace: &Trace) -> Result<(), Failure> {
+        let ask = async |origin: &String| {
+            let question = self.request(Method::OPTIONS, origin, CALL, trace).ok()?;
+            let answer = receive(question.timeout(START_QUESTION_DEADLINE), REPLY).await;
+            // The render that follows reports any other fault.
+            let answer = answer.ok()?;
+            match answer.status().is_success() {
+                true => Some(Ok(())),
+                false => Some(self.refusal(origin, &answer))
+                    .filter(|it| it.start().is_some())
+                    .map(Err),
+            }
+        };
+        let answers = join_all(Vec::from_iter(self.origins.iter().map(ask))).await;
+        let rank = |answer: &Result<(), Failure>| match answer.as_ref().err().map(Failure::start) {
+            Some(Some(Start::Pending)) => 0,
+            None => 1,
+            Some(_) => 2,
+        };
+        let answers = answers.into_iter().flatten();
+        answers.min_by_key(rank).unwrap_or(Ok(()))
+    }
+
     /// Sends a whole message to the first origin that runs the build.
     pub(super) async fn run(&self, input: &Input, trace: &Trace) -> Result<Output, Failure> {
         let body = serde_json::to_vec(input).map_err(|error| Failure::Broken(error.to_string()))?;
@@ -91,6 +119,9 @@ impl Service {
             match receive(post.body(body.clone()), REPLY).await {
                 Ok(response) if response.status() == StatusCode::CONFLICT => {
                     failure = Some(Failure::OtherBuild)
+                }
+                Ok(response) if response.headers().contains_key(START) => {
+                    failure = Some(self.refusal(origin, &response))
                 }
                 Ok(response) => return self.read(origin, &response),
                 // A call that may have arrived must not be made twice.
@@ -141,6 +172,9 @@ impl Service {
             match response.map_err(Unanswered::from) {
                 Ok(response) if response.status() == StatusCode::CONFLICT => {
                     failure = Some(Failure::OtherBuild)
+                }
+                Ok(response) if response.headers().contains_key(START) => {
+                    failure = self.answer(origin, response).await.err()
                 }
                 Ok(response) => return self.answer(origin, response).await,
                 Err(cause) if cause.was_sent && is_the_call => {
@@ -247,8 +281,16 @@ impl Service {
         let status = response.status();
         let cause: String = String::from_utf8_lossy(response.body())
             .chars()
-            .take(2000)
+            .take(REFUSAL_CHARACTERS)
             .collect();
+        if let Some(said) = response.headers().get(START) {
+            let start = match said == Start::Pending.as_str() {
+                true => Start::Pending,
+                false => Start::Failed,
+            };
+            let cause = format!("the runner at {origin} does not run its build: {cause}");
+            return Failure::NotRunning(start, cause);
+        }
         match self.failure_at(origin, format!("answers {status}: {cause}")) {
             // This is how a service that is up reports a panic.
             Failure::Unreachable(cause) if status == StatusCode::INTERNAL_SERVER_ERROR => {

@@ -297,6 +297,7 @@ impl Site {
                         },
                         cause,
                         awaits_service: false,
+                        start: None,
                     });
                 }
             }

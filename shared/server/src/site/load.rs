@@ -1,12 +1,13 @@
 //! Makes a remote's releases ready to serve, or else finds earlier ones that can be.
 
-use std::sync::Arc;
+use std::sync::{Arc, atomic::Ordering::Relaxed};
 
 use axum::http::HeaderMap;
 use futures::FutureExt;
 use leptos_inlay_protocol::{
     Manifest, Name, PROTOCOL,
     render::{Request, Snapshot},
+    service::Start,
 };
 use leptos_inlay_registry::{Deployment, Problem, Published, Revision};
 
@@ -36,10 +37,19 @@ pub(super) async fn load<'a>(
             Ok(releases) => return (name, Some((deployment, releases)), problems),
             Err(problem) => problem,
         };
+        // Looking further back would have the runner start older builds too.
+        let is_starting = problem.start == Some(Start::Pending);
+        let is_last_try = is_starting
+            && deployment.canary.is_none()
+            && !old.revision().remotes.contains_key(name);
+        live.retry.fetch_or(is_starting, Relaxed);
         if wanted.releases().any(|it| *it == problem.release)
             && problems.iter().all(|it| it.release != problem.release)
         {
             problems.push(problem);
+        }
+        if is_last_try {
+            break;
         }
         match fallback(live, old, name, deployment, &mut unsearched).await {
             Some(next) => deployment = next,
@@ -58,14 +68,15 @@ async fn releases(
 ) -> Result<Vec<Loaded>, Problem> {
     let mut loaded = Vec::new();
     for published @ Published { id, version } in deployment.releases() {
-        let problem = |cause: String, awaits_service| Problem {
+        let problem = |cause: String| Problem {
             remote: name.clone(),
             release: published.clone(),
             cause,
-            awaits_service,
+            awaits_service: false,
+            start: None,
         };
         if live.earlier.is_withdrawn(id) {
-            return Err(problem("it is withdrawn".to_owned(), false));
+            return Err(problem("it is withdrawn".to_owned()));
         }
         let served = old.lineup.manifests.get(id).zip(old.remotes.get(id));
         if let Some((manifest, remote)) = served.filter(|_| !live.trials.has_failed(id)) {
@@ -76,9 +87,15 @@ async fn releases(
         match Box::pin(release(live, revision, name, id)).await {
             Ok(release) => loaded.push(release),
             Err(failure) => {
-                let cause = failure.to_string();
-                tracing::error!(remote, version, release = id, cause, "not put to use");
-                return Err(problem(cause, failure.awaits_service()));
+                let (cause, start) = (failure.to_string(), failure.start());
+                if start != Some(Start::Pending) {
+                    tracing::error!(remote, version, release = id, cause, "not put to use");
+                }
+                return Err(Problem {
+                    awaits_service: failure.awaits_service(),
+                    start,
+                    ..problem(cause)
+                });
             }
         }
         tracing::info!(remote, version, release = id, "live");

@@ -1,8 +1,12 @@
 //! New releases, made from prepared ones with no compiler.
 
-use std::{fs, path::Path};
+use std::{
+    env::consts::{ARCH, OS},
+    fs,
+    path::Path,
+};
 
-use leptos_inlay_protocol::{Blob, File, Schema};
+use leptos_inlay_protocol::{Blob, File, Manifest, Schema, fingerprint};
 use leptos_inlay_registry::Release;
 
 use super::fixture;
@@ -16,7 +20,9 @@ impl Built {
         let folder = fixture(registry).join("remotes").join(remote);
         let mut releases = fs::read_dir(folder.join("releases")).unwrap();
         let json = fs::read(releases.next().unwrap().unwrap().path()).unwrap();
-        let manifest = Release::parse_manifest(remote, &json).unwrap();
+        let mut manifest = Release::parse_manifest(remote, &json).unwrap();
+        // Executables are large, and few tests need one: see `with_executable`.
+        manifest.platform = None;
         let read = |kind: &str, file: &File| Blob {
             file: file.clone(),
             bytes: fs::read(folder.join(kind).join(&file.name)).unwrap(),
@@ -67,6 +73,15 @@ impl Built {
 
     pub(crate) fn with_server(mut self, module: Vec<u8>) -> Self {
         self.0.manifest.files.server = Some(self.add(module));
+        self
+    }
+
+    /// Makes it a service with this executable, for this machine.
+    pub(crate) fn with_executable(mut self, executable: Vec<u8>) -> Self {
+        let Release { manifest, blobs } = &mut self.0;
+        manifest.service = Some(fingerprint(&executable));
+        manifest.platform = Some(format!("{ARCH}-{OS}"));
+        blobs.push(Blob::new(executable, Manifest::EXECUTABLE_EXTENSION));
         self
     }
 

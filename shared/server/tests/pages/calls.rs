@@ -207,10 +207,11 @@ fn a_release_that_does_not_stream_is_called_as_before() {
         let mut release = Built::of(fixture, "ordinary");
         release.0.manifest.description.streams = false;
         let Ordinary { shell, api, .. } = &Ordinary::of(release, service, &[]);
-        let weigh = |text| shell.post(&format!("{api}/weigh")).with_json(text).fetch();
-        assert_eq!(weigh(&text_of(1)).text, "1000000");
+        let path = format!("{api}/weigh");
+        let weigh = |megabytes| shell.post(&path).with_json(&text_of(megabytes)).fetch();
+        assert_eq!(weigh(1).text, "1000000");
         assert_line(
-            &weigh(&text_of(2)).text,
+            &weigh(2).text,
             "limit of 1 MiB: build this remote with a newer Inlay",
         );
     }

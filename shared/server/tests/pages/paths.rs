@@ -37,6 +37,22 @@ fn try_publish(site: &Site, release: Built) -> Result<Outcome, Error> {
 }
 
 #[test]
+fn a_function_that_redirects_takes_a_link_along() {
+    // These are the headers that `leptos_axum::redirect` sets.
+    let path = "/ordinary/mirror?set=location:%20/next%0Aserverfnredirect:%20";
+    for host in Host::BOTH {
+        let Ordinary { shell, .. } = &Ordinary::start(host, &[]);
+        for (accept, status) in [("text/html,*/*", 302), ("application/json", 200)] {
+            let answer = shell.request(path).header("accept", accept).fetch();
+            assert_eq!(
+                (answer.status, answer.header("location")),
+                (status, Some("/next"))
+            );
+        }
+    }
+}
+
+#[test]
 fn a_route_answers_a_link_a_feed_reader_and_a_webhook() {
     for host in Host::BOTH {
         let Ordinary { shell, .. } = &Ordinary::start(host, &[]);

@@ -80,6 +80,7 @@ impl Project {
             scope,
             files,
             service: None,
+            platform: None,
             vendors: inlay.vendors.clone(),
             needs: needs.into_iter().collect(),
         };

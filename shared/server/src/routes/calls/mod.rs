@@ -9,6 +9,7 @@ use axum::{
     http::{Method, StatusCode, header, request::Parts},
     response::{IntoResponse, Redirect, Response},
 };
+use leptos::server_fn::redirect::REDIRECT_HEADER;
 use leptos_inlay_auth::Auth;
 use leptos_inlay_protocol::{
     Name, Persist, User,
@@ -274,10 +275,7 @@ impl IncomingCall {
         }
         let mut method = method.clone();
         // Leptos would take a link to a download for a form, and send the visitor back.
-        if self.used_a_route
-            && remote.description.has_function_at(&self.path)
-            && [Method::GET, Method::HEAD].contains(&method)
-        {
+        if self.is_link_to_function(remote) {
             replace("accept", "*/*");
             method = Method::GET;
         }
@@ -291,6 +289,12 @@ impl IncomingCall {
             headers: shown,
             body: Vec::new(),
         }
+    }
+
+    fn is_link_to_function(&self, remote: &Remote) -> bool {
+        self.used_a_route
+            && remote.description.has_function_at(&self.path)
+            && [Method::GET, Method::HEAD].contains(&self.parts.method)
     }
 
     fn head_for_caller(
@@ -321,6 +325,15 @@ impl IncomingCall {
         let mut head = headers::for_caller(called.response, uses, caller, |cause| {
             remote.warn_once(cause)
         })?;
+        // The function took its caller for a script, which a header tells to navigate.
+        if self.is_link_to_function(remote)
+            && head.status().is_success()
+            && head.headers().contains_key(REDIRECT_HEADER)
+            && (request.get(header::ACCEPT).and_then(|it| it.to_str().ok()))
+                .is_some_and(|accept| accept.contains("text/html"))
+        {
+            *head.status_mut() = StatusCode::FOUND;
+        }
         for cookie in cookies {
             head.headers_mut().append(header::SET_COOKIE, cookie);
         }
