@@ -40,6 +40,8 @@ export class Built {
     const [release = ""] = readdirSync(join(remote, "releases"));
     this.manifest = JSON.parse(readFileSync(join(remote, "releases", release), "utf8"));
     this.manifest.version = version ?? this.manifest.version;
+    // The specs start their services themselves, so the large executable is left out.
+    delete this.manifest.platform;
     for (const part of readdirSync(remote).filter((part) => /assets|server/.test(part)))
       cpSync(join(remote, part), this.folder, { recursive: true });
   }

@@ -56,3 +56,14 @@ impl Error {
         Self::File { path, cause }
     }
 }
+
+/// Why a CI job's token is not accepted.
+#[derive(Debug, thiserror::Error)]
+pub enum JobTokenError {
+    /// It is forged, expired, or from an issuer that is not trusted.
+    #[error("the job's token is not valid: {0}")]
+    Invalid(String),
+    /// It may be sound.
+    #[error("cannot get the keys of {0}")]
+    Unavailable(String),
+}

@@ -31,7 +31,8 @@ mod site;
 mod tokens;
 
 pub use auth::Auth;
-pub use error::Error;
+pub use error::{Error, JobTokenError};
 pub use form::{Form, STYLE};
+pub use oidc::JobTokens;
 pub use settings::{Oidc, Sessions, SignIn};
 pub use site::Site;

@@ -8,7 +8,7 @@ use leptos_inlay_registry::{Error as RegistryError, gate::Break};
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 pub(crate) const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 wrong usage, \
-    3 refused by the gate, 4 the version is taken, 5 the registry cannot be reached, \
+    3 refused by the gate or not this team's, 4 the version is taken, 5 the registry cannot be reached, \
     6 a rollout was rolled back, 7 a rollout could not be judged";
 
 /// It does not implement `std::error::Error`, so that `?` cannot wrap it in an `anyhow::Error`.
@@ -30,7 +30,7 @@ impl Error {
     pub(crate) fn exit_code(&self) -> u8 {
         match self {
             Self::Registry(cause) | Self::CanaryStillLive { cause, .. } => match cause {
-                RegistryError::Breaks(_) => 3,
+                RegistryError::Breaks(_) | RegistryError::NotAllowed(_) => 3,
                 RegistryError::VersionTaken { .. } => 4,
                 _ if is_unreachable(cause) => 5,
                 _ => 1,
@@ -56,10 +56,10 @@ impl Error {
 
 /// Whether the registry's store did not answer, so that a later attempt may succeed.
 pub(crate) fn is_unreachable(error: &RegistryError) -> bool {
-    use RegistryError::{Absent, Store, TimedOut, Unconfirmed};
+    use RegistryError::{Absent, Store, TimedOut, Unconfirmed, Unreachable};
     matches!(
         error,
-        Absent { .. } | Store(_) | TimedOut(_) | Unconfirmed { .. }
+        Absent { .. } | Store(_) | TimedOut(_) | Unconfirmed { .. } | Unreachable(_)
     )
 }
 

@@ -27,6 +27,7 @@ enum Command {
     /// Build remotes, ask the gate about them, and compare them with what is live
     Check(commands::Publish),
     Publish(commands::Publish),
+    Copy(commands::Copy),
     #[command(subcommand)]
     Preview(commands::Preview),
     Canary(commands::Canary),
@@ -42,6 +43,7 @@ enum Command {
     Prune(commands::Prune),
     Apply(commands::Apply),
     Revert(commands::Revert),
+    Token(commands::Token),
     Vendor(commands::Vendor),
     #[command(hide = true)]
     Bundle(commands::Bundle),
@@ -77,6 +79,7 @@ async fn dispatch(Arguments { command, output }: Arguments) -> ExitCode {
         Command::Build(command) => output.finish(command.run()),
         Command::Check(command) => output.finish(command.check(output).await),
         Command::Publish(command) => output.finish(command.run(output).await),
+        Command::Copy(command) => output.finish(command.run(output).await),
         Command::Preview(command) => output.finish(command.run().await),
         Command::Canary(command) => output.finish(command.run().await),
         Command::Rollout(command) => output.finish(command.run().await),
@@ -91,6 +94,7 @@ async fn dispatch(Arguments { command, output }: Arguments) -> ExitCode {
         Command::Prune(command) => output.finish(command.run().await),
         Command::Apply(command) => output.finish(command.run().await),
         Command::Revert(command) => output.finish(command.run().await),
+        Command::Token(command) => output.finish(command.run(output).await),
         Command::Vendor(command) => output.finish(command.run().await),
         Command::Bundle(command) => output.finish(command.run()),
         #[cfg(unix)]

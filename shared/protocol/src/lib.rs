@@ -26,7 +26,7 @@ mod uses;
 
 pub use file::{Blob, File, fingerprint};
 pub use manifest::{
-    ContractSpec, Description, Files, Manifest, MessageSpec, Persist, Placed, Schema,
+    Config, ContractSpec, Description, Files, Manifest, MessageSpec, Persist, Placed, Schema,
     SliceDeclaration, SliceSpec,
 };
 pub use name::{InvalidName, Name};

@@ -30,6 +30,38 @@ pub struct Manifest {
     /// The [`CAPABILITIES`](crate::CAPABILITIES) that a shell must have to serve it.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub needs: BTreeSet<String>,
+    /// What a shell's `inlay.toml` must give it.
+    #[serde(default, skip_serializing_if = "Config::is_empty")]
+    pub config: Config,
+}
+
+/// The names of a remote's settings and upstreams.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Config {
+    /// What it reads with `server::setting`.
+    pub settings: BTreeSet<String>,
+    /// What it fetches from.
+    pub upstreams: BTreeSet<String>,
+}
+
+impl Config {
+    /// Whether it names nothing.
+    pub fn is_empty(&self) -> bool {
+        self.settings.is_empty() && self.upstreams.is_empty()
+    }
+
+    /// The names that `given` lacks, each after its table in `inlay.toml`.
+    pub fn missing_from<'a>(
+        &'a self,
+        given: &'a Self,
+    ) -> impl Iterator<Item = (&'static str, &'a String)> {
+        let settings = self.settings.difference(&given.settings);
+        let upstreams = self.upstreams.difference(&given.upstreams);
+        settings
+            .map(|it| ("settings", it))
+            .chain(upstreams.map(|it| ("upstreams", it)))
+    }
 }
 
 impl Manifest {

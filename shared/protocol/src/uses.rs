@@ -112,6 +112,12 @@ impl Uses {
         Ok(())
     }
 
+    /// Whether it declares the cookie that a browser keeps for another remote's `name`.
+    pub fn shares_cookie(&self, name: &str) -> bool {
+        let mut own = self.cookies.iter();
+        own.any(|it| name_in_browser(it) == name_in_browser(name))
+    }
+
     /// The headers that the remote is shown of a request for a page in `language`.
     pub fn request_headers(&self, request: &HeaderMap, language: &str) -> Vec<(String, String)> {
         if !self.request {

@@ -43,6 +43,7 @@ impl Registry {
         change: impl Fn(Lineup) -> F,
     ) -> Result<Outcome, Error> {
         for release in releases {
+            self.ensure_owns(release.manifest.name()).await?;
             release.ensure_within_limits()?;
             self.ensure_version_is_free(release).await?;
         }
@@ -74,6 +75,7 @@ impl Registry {
         percent: u8,
         options: Options,
     ) -> Result<Outcome, Error> {
+        self.ensure_owns(name).await?;
         let named = match version {
             Some(version) => Some(self.published(name, version).await?),
             None => None,
@@ -93,6 +95,7 @@ impl Registry {
 
     /// Gives a remote's canary to every visitor.
     pub async fn promote(&self, name: &Name, options: Options) -> Result<Outcome, Error> {
+        self.ensure_owns(name).await?;
         self.change(
             options,
             |Lineup {
@@ -117,6 +120,7 @@ impl Registry {
         to: Option<&Version>,
         options: Options,
     ) -> Result<Outcome, Error> {
+        self.ensure_owns(name).await?;
         self.change(options, |Lineup { mut revision, .. }| async move {
             let now = revision.number;
             let current = deployment(&mut revision, name)?;
@@ -149,6 +153,7 @@ impl Registry {
         major: &str,
         options: Options,
     ) -> Result<Outcome, Error> {
+        self.ensure_owns(name).await?;
         self.change(options, |Lineup { mut revision, .. }| async move {
             let now = revision.number;
             let deployment = deployment(&mut revision, name)?;

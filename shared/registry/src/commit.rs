@@ -9,7 +9,8 @@ use std::{
 use leptos_inlay_protocol::{Manifest, Name};
 
 use crate::{
-    Displaced, Error, Fleet, Lineup, Published, Registry, Release, Revision,
+    Displaced, Error, Fleet, Lineup, Published, Registry, Release, Revision, Store,
+    api::Change,
     deletion::PAUSES_MS,
     gate::{self, Break},
     release::{file_keys, manifest_key},
@@ -113,7 +114,11 @@ impl Registry {
                 });
             }
             // A manifest that was lost already must not stop changes of other remotes.
-            for (name, Published { id, .. }) in next.served() {
+            let previews = next.previews.iter();
+            let begun = previews.filter(|(id, it)| before.revision.previews.get(*id) != Some(it));
+            for (name, Published { id, .. }) in
+                next.served().chain(begun.flat_map(|it| &it.1.releases))
+            {
                 if !known.contains_key(id) && !lost.contains_key(id) {
                     known.insert(id.clone(), Arc::new(self.manifest(name, id).await?));
                 }
@@ -127,8 +132,11 @@ impl Registry {
                 revision: next,
                 manifests: known.clone(),
             };
+            self.ensure_allowed(&before, &after, options).await?;
             let Fleet {
-                builds, damaged, ..
+                builds,
+                replicas,
+                damaged,
             } = self.fleet().await?;
             for error in damaged {
                 if !options.force {
@@ -138,6 +146,13 @@ impl Registry {
             }
             let mut breaks = gate::judge(&before, &after, &builds);
             breaks.extend(gate::judge_previews(&before, &after, &builds));
+            breaks.extend(gate::config::judge(
+                &before,
+                &after,
+                &replicas,
+                &mut warnings,
+            ));
+            let action = after.revision.action.clone();
             if !breaks.is_empty() {
                 if !options.force {
                     return Err(Error::Breaks(breaks).into());
@@ -157,11 +172,32 @@ impl Registry {
                 let displaced = self.displaced(&before.revision, &after.revision).await;
                 return Ok(outcome(after.revision, displaced));
             }
+            if let Store::Api(client) = &self.store {
+                for release in releases {
+                    self.upload(release).await?;
+                }
+                let intended = Revision {
+                    action,
+                    ..after.revision
+                };
+                let change = Change::Propose {
+                    revision: serde_json::to_value(&intended)
+                        .expect("a revision has only text keys"),
+                    force: options.force,
+                };
+                let Some(revision) = self.submit(client, change, &intended).await? else {
+                    continue;
+                };
+                let displaced = self.displaced(&before.revision, &revision).await;
+                return Ok(outcome(revision, displaced));
+            }
             self.ensure_create_is_honoured().await?;
             for release in releases {
                 self.upload(release).await?;
             }
-            let newcomers = newcomers(releases, &before.revision, &after.revision);
+            let newcomers = self
+                .newcomers(releases, &before.revision, &after.revision)
+                .await?;
             if !newcomers.is_empty() {
                 let ids = Vec::from_iter(newcomers.iter().map(|(_, it)| &it.id));
                 self.choose_dictionary(&mut after, &ids).await?;
@@ -187,6 +223,26 @@ impl Registry {
                 return Ok(outcome(revision, displaced));
             }
         }
+    }
+
+    /// The releases that visitors get in `after`, and that may not have taken their versions yet. One in
+    /// a preview does not, so that a pull request can preview each of its commits.
+    async fn newcomers(
+        &self,
+        releases: &[Release],
+        before: &Revision,
+        after: &Revision,
+    ) -> Result<Vec<(Name, Published)>, Error> {
+        let (uploaded, mut new) = (Vec::from_iter(releases.iter().map(Release::id)), Vec::new());
+        let old = BTreeSet::from_iter(before.served().map(|(_, it)| &it.id));
+        for (name, release @ Published { version, id }) in after.served() {
+            if uploaded.contains(id)
+                || !(old.contains(id) || self.has_version(name, version, id).await?)
+            {
+                new.push((name.clone(), release.clone()));
+            }
+        }
+        Ok(new)
     }
 
     /// The keys of the objects that `after` puts to use, and that `before` does not keep from deletion.
@@ -244,16 +300,4 @@ impl Registry {
         }
         Ok(lost)
     }
-}
-
-/// The releases that visitors get in `after`, and that may not have taken their versions yet. One in
-/// a preview does not, so that a pull request can preview each of its commits.
-fn newcomers(releases: &[Release], before: &Revision, after: &Revision) -> Vec<(Name, Published)> {
-    let uploaded = Vec::from_iter(releases.iter().map(Release::id));
-    let is_new = |id: &String| {
-        let is_previewed = before.previewed().any(|(_, it)| it.id == *id);
-        uploaded.contains(id) || (is_previewed && before.served().all(|(_, it)| it.id != *id))
-    };
-    let new = after.served().filter(|(_, it)| is_new(&it.id));
-    Vec::from_iter(new.map(|(name, it)| (name.clone(), it.clone())))
 }

@@ -47,6 +47,8 @@ impl Revision {
         self.pruned = true;
         self.layouts.clear();
         self.previews.clear();
+        self.teams.0.clear();
+        self.tokens.clear();
         self.index_only_remotes();
         // A shell of an earlier Inlay knows no `pruned`, and may serve this while it catches up.
         if !self.access.0.is_empty() {

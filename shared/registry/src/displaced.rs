@@ -36,6 +36,7 @@ pub enum Kind {
     Rule,
     Layout,
     Vendor,
+    Team,
 }
 
 impl Display for Displaced {
@@ -61,6 +62,7 @@ impl Registry {
         found.add_rules();
         found.add_layouts();
         found.add_vendors();
+        found.add_teams();
 
         let mut authors = BTreeMap::from([(before.number, before.provenance.author.clone())]);
         for displaced in &mut found.all {
@@ -144,6 +146,18 @@ impl Findings<'_> {
             if let Some((owner, theirs)) = owner.filter(|it| after.get(it.0) == before.get(it.0)) {
                 let what = format!("the layout `{owner}` from {route}, which is part of {theirs}");
                 self.add(Kind::Layout, Part::Layout(owner), what);
+            }
+        }
+    }
+
+    fn add_teams(&mut self) {
+        for (name, old) in &self.before.teams.0 {
+            if self.after.teams.0.get(name) != Some(old) {
+                self.add(
+                    Kind::Team,
+                    Part::Team(name),
+                    format!("the team `{name}`, as it was declared"),
+                );
             }
         }
     }

@@ -18,6 +18,13 @@ pub enum Error {
     Absent { location: String },
     #[error("cannot reach the registry: {0}")]
     Store(object_store::Error),
+    #[error("cannot reach the registry: {0}")]
+    Unreachable(String),
+    /// What a shell that serves the registry has said.
+    #[error("{0}")]
+    Refused(String),
+    #[error("refused, and nothing has changed:\n{}", .0.join("\n"))]
+    NotAllowed(Vec<String>),
     #[error("cannot reach the registry: it does not answer within {0:?}")]
     TimedOut(Duration),
     #[error(
@@ -27,7 +34,7 @@ pub enum Error {
     Unconfirmed {
         number: u64,
         action: String,
-        cause: Box<object_store::Error>,
+        cause: String,
     },
     #[error(
         "the registry refuses access: check the keys, and that they may list the bucket and get, \

@@ -32,6 +32,7 @@ pub(crate) enum Part<'a> {
     Layout(&'a Name),
     Rule(&'a Name),
     Vendor(&'a str),
+    Team(&'a Name),
 }
 
 impl fmt::Display for Part<'_> {
@@ -42,6 +43,7 @@ impl fmt::Display for Part<'_> {
             Self::Layout(name) => write!(f, "layout {name}"),
             Self::Rule(name) => write!(f, "rule {name}"),
             Self::Vendor(label) => write!(f, "vendor {label}"),
+            Self::Team(name) => write!(f, "team {name}"),
         }
     }
 }
@@ -75,6 +77,9 @@ impl Revision {
             let is_same = before.vendors.0.get(label) == Some(vendor);
             note(Part::Vendor(label), is_same);
         }
+        for (name, team) in &self.teams.0 {
+            note(Part::Team(name), before.teams.0.get(name) == Some(team));
+        }
         let after = before.index.as_ref().map_or(before.number, |it| it.after);
         let own = BTreeSet::from_iter(self.releases().map(|(_, it)| &it.id));
         let only_adds = before.releases().all(|(_, it)| own.contains(&it.id))
@@ -96,7 +101,8 @@ impl Revision {
     /// The oldest revision since which no release or file has gone out of use.
     pub(crate) fn includes_from(&self) -> u64 {
         let known = self.index.as_ref().and_then(|it| it.includes_from);
-        known.map_or(self.number, |it| it.min(self.number))
+        // Revision 0 is the empty site, which has no record.
+        known.map_or(self.number, |it| it.max(1).min(self.number))
     }
 
     /// The number of the revision that last changed `part`, if the index has it.

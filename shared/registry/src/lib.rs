@@ -7,15 +7,16 @@
 //! remotes/NAME/executables/FILE   a service's executable
 //! remotes/NAME/assets/FILE        what browsers fetch, with FILE.br beside it where that is smaller
 //! remotes/NAME/assets/FILE.after.DICTIONARY   a bundle, as its difference from that dictionary
-//! revisions/0000000001.json       the live releases, canaries, previews, layouts, access rules and vendors
+//! revisions/0000000001.json       the live releases, canaries, previews, layouts, access rules, vendors and teams
 //! newest                          a hint: the number of a recent revision
 //! deletions/EXPIRY-ID.json        the objects that a command is deleting, for as long as it does
 //! shells/NAME.json                what a shell expects, as it said when it last started
 //! shells/NAME/ID.json             the same from one process, and what it serves, while it runs
 //! shells/_files/FILE              shells' own sheets and scripts, for each other's pages
+//! usage/TEAM/PURPOSE              how much a team has written through a shell today
 //! ```
 //!
-//! Only the hint and a shell's records get other content, and old revisions when they are pruned. A
+//! Only the hint, the usage and a shell's records get other content, and old revisions when they are pruned. A
 //! publisher writes the files, then the manifest, then the next revision, so a reader never meets
 //! half a release.
 //!
@@ -24,10 +25,12 @@
 #![warn(missing_docs)]
 
 pub mod access;
+pub mod api;
 pub mod delta;
 pub mod dictionary;
 pub mod gate;
 pub mod layout;
+pub mod team;
 pub mod vendor;
 
 mod cache;
@@ -79,7 +82,7 @@ const FOLDER_READS: usize = 64;
 #[derive(Clone, Debug)]
 pub struct Registry {
     location: Location,
-    store: Arc<dyn ObjectStore>,
+    store: Store,
     /// For a folder, one permit for each thread that its reads may block.
     threads: Option<Arc<Semaphore>>,
     cache: Option<Arc<cache::Cache>>,
@@ -87,22 +90,37 @@ pub struct Registry {
     provenance: Arc<Provenance>,
     /// See [`Registry::expecting`].
     expected: Option<Arc<(Name, Deployment)>>,
+    /// See [`Registry::acting_as`].
+    actor: Option<Arc<team::Actor>>,
+}
+
+#[derive(Clone, Debug)]
+enum Store {
+    Objects(Arc<dyn ObjectStore>),
+    /// A shell, which alone has access to the objects.
+    Api(Arc<api::Client>),
 }
 
 impl Registry {
     /// Opens a registry. Nothing is read or written yet.
     pub fn open(location: impl Into<Location>) -> Result<Self, Error> {
         let location = location.into();
-        Ok(Self {
-            store: location.connect()?,
+        let store = Store::Objects(location.connect()?);
+        Ok(Self::new(location, store))
+    }
+
+    fn new(location: Location, store: Store) -> Self {
+        Self {
+            store,
             threads: location
                 .folder()
                 .map(|_| Semaphore::new(FOLDER_READS).into()),
             cache: None,
             provenance: Arc::default(),
             expected: None,
+            actor: None,
             location,
-        })
+        }
     }
 
     /// Where it is.

@@ -10,7 +10,7 @@ use bytes::Bytes;
 use futures::{FutureExt, TryFutureExt, TryStreamExt};
 use object_store::{ObjectMeta, ObjectStoreExt, PutMode, path::Path};
 
-use crate::{Error, Registry};
+use crate::{Error, Registry, Store};
 
 /// How often a write is sent if it gets no answer, and how often if S3 answers 409.
 const ATTEMPTS: u32 = 3;
@@ -29,13 +29,19 @@ enum Write {
 
 impl Registry {
     pub(crate) async fn read(&self, key: &str) -> Result<Option<Bytes>, Error> {
-        let (store, path) = (self.store.clone(), Path::from(key));
+        let (store, path) = match &self.store {
+            Store::Objects(store) => (store.clone(), Path::from(key)),
+            Store::Api(client) => return client.read(key).await,
+        };
         self.fetch(async move { store.get(&path).await?.bytes().await })
             .await
     }
 
     pub(crate) async fn exists(&self, key: &str) -> Result<bool, Error> {
-        let (store, path) = (self.store.clone(), Path::from(key));
+        let (store, path) = match &self.store {
+            Store::Objects(store) => (store.clone(), Path::from(key)),
+            Store::Api(client) => return client.exists(key).await,
+        };
         let found = self.fetch(async move { store.head(&path).await }).await?;
         Ok(found.is_some())
     }
@@ -81,9 +87,12 @@ impl Registry {
 
     /// One attempt, at a write that nothing depends on.
     pub(crate) async fn try_write(&self, key: &str, text: String) {
-        let path = Path::from(key);
-        let put = self.store.put(&path, text.into());
-        let _ = self.within(FOLDER_WRITE_DEADLINE, put).await;
+        if let Store::Objects(store) = &self.store {
+            let path = Path::from(key);
+            let _ = self
+                .within(FOLDER_WRITE_DEADLINE, store.put(&path, text.into()))
+                .await;
+        }
     }
 
     pub(crate) async fn write(&self, key: &str, bytes: impl Into<Bytes>) -> Result<(), Error> {
@@ -127,20 +136,34 @@ impl Registry {
     /// A reset, a time-out or a 5xx can come after the store has done the write, and a 412 can be
     /// the answer to the client's own retry. So after any error the key is read back.
     async fn confirm(&self, key: &str, write: Write) -> Result<Option<Bytes>, Error> {
+        let store = match (&self.store, &write) {
+            (Store::Objects(store), _) => store,
+            (Store::Api(client), Write::Put(bytes)) => {
+                return client
+                    .write(key, bytes.clone())
+                    .await
+                    .map(|()| Some(bytes.clone()));
+            }
+            (Store::Api(_), _) => {
+                return Err(Error::NotAllowed(vec![format!(
+                    "only the operator may change {key}"
+                )]));
+            }
+        };
         let (path, started, mut attempts) = (Path::from(key), Instant::now(), 0);
         loop {
             attempts += 1;
             let (request, wanted) = match &write {
                 Write::Put(bytes) => {
-                    let put = self.store.put(&path, bytes.clone().into());
+                    let put = store.put(&path, bytes.clone().into());
                     (put.map_ok(drop).boxed(), Some(bytes))
                 }
                 Write::Create(bytes) => {
                     let (payload, mode) = (bytes.clone().into(), PutMode::Create.into());
-                    let put = self.store.put_opts(&path, payload, mode);
+                    let put = store.put_opts(&path, payload, mode);
                     (put.map_ok(drop).boxed(), Some(bytes))
                 }
-                Write::Delete => (self.store.delete(&path).boxed(), None),
+                Write::Delete => (store.delete(&path).boxed(), None),
             };
             let answer = self.within(FOLDER_WRITE_DEADLINE, request).await;
             let Err(error) = answer else {
@@ -168,8 +191,12 @@ impl Registry {
     }
 
     pub(crate) async fn list(&self, folder: &str) -> Result<Vec<ObjectMeta>, Error> {
+        let store = match &self.store {
+            Store::Objects(store) => store,
+            Store::Api(client) => return client.list(folder).await,
+        };
         let listed = async {
-            let (mut stream, mut all) = (self.store.list(Some(&folder.into())), Vec::new());
+            let (mut stream, mut all) = (store.list(Some(&folder.into())), Vec::new());
             while let Some(object) = self.within(FOLDER_READ_DEADLINE, stream.try_next()).await? {
                 all.push(object);
             }

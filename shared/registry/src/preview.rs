@@ -6,8 +6,8 @@ use leptos_inlay_protocol::{Name, fingerprint};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Error, Lineup, Options, Outcome, Published, Registry, Release, Revision, change::serve, now,
-    release::manifest_key,
+    Error, Lineup, Options, Outcome, Published, Registry, Release, Revision, Store, api::Change,
+    change::serve, now, release::manifest_key,
 };
 
 /// Releases that only the holders of a link get.
@@ -155,6 +155,9 @@ impl Registry {
                  mut manifests,
              }| async move {
                 let preview = revision.take_preview(id)?;
+                for name in preview.releases.keys() {
+                    self.ensure_owns(name).await?;
+                }
                 self.read_manifests(&revision.previewing(&preview), &mut manifests)
                     .await?;
                 let what = serve(
@@ -174,8 +177,24 @@ impl Registry {
     pub async fn end_preview(&self, id: &str, options: Options) -> Result<Outcome, Error> {
         loop {
             let mut revision = self.latest().await?;
+            let lineup = |revision: &Revision| Lineup {
+                revision: revision.clone(),
+                ..Lineup::default()
+            };
+            let before = lineup(&revision);
             let ended = revision.take_preview(id)?;
             revision.action = format!("end the preview {id}");
+            self.ensure_allowed(&before, &lineup(&revision), options)
+                .await?;
+            if let Store::Api(client) = &self.store
+                && !options.dry_run
+            {
+                let change = Change::EndPreview { id: id.to_owned() };
+                match self.submit(client, change, &revision).await? {
+                    Some(revision) => return Ok(Outcome::made(revision)),
+                    None => continue,
+                }
+            }
             let mut unused = Vec::new();
             for (name, Published { version, id }) in &ended.releases {
                 if !revision.names(id) && !self.has_version(name, version, id).await? {

@@ -11,8 +11,11 @@ use object_store::ObjectMeta;
 use serde::Serialize;
 
 use crate::{
-    Error, Published, Registry, Revision, dictionary, layout, now,
+    Error, Published, Registry, Revision, Store,
+    api::Change,
+    dictionary, layout, now,
     release::{EXECUTABLES, file_keys, key, manifest_key},
+    team::Right,
     vendor,
 };
 
@@ -80,6 +83,7 @@ fn folder_of(object: &ObjectMeta) -> &str {
 impl Registry {
     /// Deletes every release and file that has not been live within the time `keep`.
     pub async fn prune(&self, keep: Duration, dry_run: bool) -> Result<Pruned, Error> {
+        self.ensure_may("prune", Right::Operator).await?;
         let mut objects = self.list("remotes").await?;
         let mut latest = self.existing().await?;
         if latest.number == 0 {
@@ -229,6 +233,9 @@ impl Registry {
         version: &Version,
         dry_run: bool,
     ) -> Result<bool, Error> {
+        self.ensure_owns(name).await?;
+        self.ensure_may("withdraw a release", Right::Release)
+            .await?;
         let Published { id, .. } = self.published(name, version).await?;
         loop {
             let mut revision = self.latest().await?;
@@ -247,6 +254,12 @@ impl Registry {
                 return Ok(is_stored);
             }
             revision.action = format!("withdraw {name} {version}");
+            if let Store::Api(client) = &self.store {
+                let (name, version) = (name.clone(), version.clone());
+                self.submit(client, Change::Withdraw { name, version }, &revision)
+                    .await?;
+                return Ok(true);
+            }
             let keys = [manifest_key(name, &id)];
             if self.append_and_delete(&mut revision, &keys).await? == Some(1) {
                 return Ok(true);

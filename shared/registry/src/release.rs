@@ -3,7 +3,7 @@ use std::io::Read;
 use bytes::Bytes;
 use leptos_inlay_protocol::{Blob, File, Manifest, Name, Version, fingerprint, limit};
 
-use crate::{Error, Published, Registry, parse, to_json};
+use crate::{Error, Published, Registry, Store, parse, to_json};
 
 /// The folder of a remote that has its service's executables.
 pub(crate) const EXECUTABLES: &str = "executables";
@@ -224,15 +224,20 @@ impl Registry {
         if self.holds(&key, bytes).await? {
             return Ok(());
         }
-        let (_, extension) = file.name.split_once('.').unwrap_or_default();
-        let asset = match PACKED.contains(&extension) {
+        self.store_asset(&key, bytes).await
+    }
+
+    pub(crate) async fn store_asset(&self, key: &str, bytes: &[u8]) -> Result<(), Error> {
+        let (_, extension) = key.rsplit_once('.').unwrap_or_default();
+        // A shell takes no compressed copy from a team, since no hash covers it.
+        let asset = match PACKED.contains(&extension) || matches!(self.store, Store::Api(_)) {
             true => Asset {
                 plain: Bytes::copy_from_slice(bytes),
                 brotli: None,
             },
             false => Asset::compress(bytes.to_vec()),
         };
-        self.write_asset(&key, asset).await
+        self.write_asset(key, asset).await
     }
 
     pub(crate) async fn write_asset(&self, key: &str, asset: Asset) -> Result<(), Error> {
@@ -253,6 +258,38 @@ impl Registry {
             ));
         }
         Ok(manifest)
+    }
+
+    /// A whole release, as it was published.
+    pub async fn release(&self, name: &Name, id: &str) -> Result<Release, Error> {
+        let manifest = self.manifest(name, id).await?;
+        let mut blobs = Vec::new();
+        let for_browsers = manifest.files.for_browsers().map(|file| ("assets", file));
+        for (folder, file) in
+            for_browsers.chain(manifest.files.server.iter().map(|it| ("server", it)))
+        {
+            let bytes = self.read_verified(&key(name, folder, &file.name)).await?;
+            blobs.push(Blob {
+                file: file.clone(),
+                bytes: bytes.into(),
+            });
+        }
+        if let Some(build) = manifest
+            .service
+            .as_ref()
+            .filter(|_| manifest.executable().is_some())
+        {
+            let bytes = self.executable(name, build).await?;
+            blobs.push(Blob::new(bytes, Manifest::EXECUTABLE_EXTENSION));
+        }
+        let release = Release { manifest, blobs };
+        if release.id() != id {
+            return Err(Error::Impossible(format!(
+                "`{name}` {} was built by a newer Inlay, and would lose a part: upgrade this command",
+                release.manifest.version
+            )));
+        }
+        Ok(release)
     }
 
     /// A server module of any release of a remote.

@@ -1,8 +1,11 @@
 //! What each running shell says that it serves. It says so in its lease.
 
-use std::{collections::BTreeSet, fmt};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fmt,
+};
 
-use leptos_inlay_protocol::{Name, service::Start};
+use leptos_inlay_protocol::{Config, Name, service::Start};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Published, Registry, now};
@@ -35,6 +38,8 @@ pub struct Status {
     pub unreadable: Option<String>,
     /// The ids of the replaced releases that it holds for open pages.
     pub replaced: BTreeSet<String>,
+    /// What it gives each remote, without the values. `None` if its Inlay is too old to say.
+    pub config: Option<BTreeMap<String, Config>>,
 }
 
 /// Why a replica does not serve a release.

@@ -2,19 +2,14 @@
 
 use std::{collections::BTreeMap, fmt::Display};
 
-use crate::{Error, Lineup, Options, Outcome, Registry, Revision, layout::Layouts};
+use crate::{Error, Lineup, Options, Outcome, Registry, Revision, layout, team::Right};
 
 impl Registry {
-    /// Gives the layouts, access rules and vendors that a revision changed the values that they had
-    /// before it. `check` says whether the resulting layouts fit together.
+    /// Gives the layouts, access rules, vendors and teams that a revision changed the values that
+    /// they had before it.
     ///
     /// If that revision is the newest and is damaged, the last sound one takes its place.
-    pub async fn revert(
-        &self,
-        number: u64,
-        options: Options,
-        check: impl Fn(&Layouts) -> Result<(), String>,
-    ) -> Result<Outcome, Error> {
+    pub async fn revert(&self, number: u64, options: Options) -> Result<Outcome, Error> {
         let cannot = |cause| Error::Impossible(format!("cannot revert revision {number}: {cause}"));
         let latest = match self.existing().await {
             Err(Error::DamagedNewest { number: newest, .. }) if newest == number => {
@@ -35,11 +30,15 @@ impl Registry {
             let cause = "what it replaced is pruned or damaged: `apply` the earlier file again";
             return Err(cannot(cause.to_owned()));
         };
-        if (&before.layouts, &before.access, &before.vendors)
-            == (&after.layouts, &after.access, &after.vendors)
+        if (
+            &before.layouts,
+            &before.access,
+            &before.vendors,
+            &before.teams,
+        ) == (&after.layouts, &after.access, &after.vendors, &after.teams)
         {
             return Err(cannot(format!(
-                "it ({}) changed no layout, access rule or shared library: undo a release with \
+                "it ({}) changed no layout, access rule, shared library or team: undo a release with \
                  `cargo inlay rollback`",
                 after.action
             )));
@@ -50,7 +49,9 @@ impl Registry {
             undo("access rule", old, new, &mut now.access.0)?;
             let (old, new) = (&before.vendors.0, &after.vendors.0);
             undo("shared library", old, new, &mut now.vendors.0)?;
-            check(&now.layouts)?;
+            undo("team", &before.teams.0, &after.teams.0, &mut now.teams.0)?;
+            now.teams.0.keys().try_for_each(|it| now.teams.check(it))?;
+            layout::check(&now.layouts).map_err(|fault| fault.cause)?;
             now.action = format!("revert {number} ({})", after.action);
             Ok(now)
         };
@@ -62,6 +63,8 @@ impl Registry {
 
     /// The gate has no say: it passed what comes back, and cannot know what is lost.
     async fn replace_damaged(&self, number: u64, options: Options) -> Result<Outcome, Error> {
+        self.ensure_may("replace a damaged revision", Right::Operator)
+            .await?;
         let mut sound = None;
         for earlier in (1..number).rev() {
             sound = self.sound_revision(earlier).await?;
@@ -88,7 +91,7 @@ impl Registry {
         }
         let mut outcome = Outcome::made(revision);
         outcome.warnings.push(format!(
-            "whatever was changed after revision {} is lost, access rules too: make that change again",
+            "whatever was changed after revision {} is lost, access rules and revocations of tokens too: make that change again",
             sound.number
         ));
         if sound.pruned {

@@ -5,8 +5,13 @@ use leptos_inlay_protocol::{Name, fingerprint};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Deployment, Error, Preview, Registry, access::Access, history::Index, layout::Layouts, now,
-    parse, vendor::Vendors,
+    Deployment, Error, Preview, Registry,
+    access::Access,
+    history::Index,
+    layout::Layouts,
+    now, parse,
+    team::{Teams, Token},
+    vendor::Vendors,
 };
 
 pub(crate) const FORMAT: u32 = 1;
@@ -46,6 +51,12 @@ pub struct Revision {
     /// The remote whose public file is served, at each path where several have different ones.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub contested: BTreeMap<String, Name>,
+    /// Who owns what. A shell that ignores them serves the same site.
+    #[serde(default, skip_serializing_if = "Teams::is_empty")]
+    pub teams: Teams,
+    /// By [id](Token::id).
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub tokens: BTreeMap<String, Token>,
     /// Whether `prune` has taken its layouts, access rules and previews.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub pruned: bool,
@@ -66,7 +77,7 @@ impl Revision {
     }
 }
 
-/// What its writer says of a revision. Nothing verifies it.
+/// What its writer says of a revision. At most the author and the team are verified.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Provenance {
     /// Who ran the command.
@@ -78,6 +89,15 @@ pub struct Provenance {
     /// Their reason.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
+    /// The team that they made it as.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub team: Option<Name>,
+    /// Whether a shell has verified the author and the team.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub verified: bool,
+    /// What a verified author has called themselves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub claimed_author: Option<String>,
 }
 
 impl Registry {
@@ -188,14 +208,18 @@ impl Registry {
         revision.number += 1;
         revision.pruned = false;
         revision.created = now();
-        revision.provenance = Provenance::clone(&self.provenance);
+        revision.provenance = match &self.actor {
+            Some(actor) => actor.sign(&self.provenance),
+            None => Provenance::clone(&self.provenance),
+        };
+        revision.drop_dead_tokens();
         revision.previews.retain(|_, it| !it.has_expired());
         let json = Bytes::from(revision.to_json());
         let held = match self.create(&key(revision.number), json.clone()).await {
             Err(Error::Store(cause)) => Err(Error::Unconfirmed {
                 number: revision.number,
                 action: revision.action.clone(),
-                cause: cause.into(),
+                cause: cause.to_string(),
             }),
             held => held,
         };

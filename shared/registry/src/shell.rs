@@ -7,7 +7,7 @@ use leptos_inlay_protocol::{CAPABILITIES, ContractSpec, MessageSpec, Name, PROTO
 use object_store::ObjectMeta;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Lineup, Registry, Replica, Status, gate, now, parse, to_json};
+use crate::{Error, Lineup, Registry, Replica, Status, gate, now, parse, team::Right, to_json};
 
 const FORMAT: u32 = 1;
 const READS_AT_ONCE: usize = 16;
@@ -107,6 +107,7 @@ impl Registry {
     /// Takes a shell off the gate's list, and says whether it had any record, sound or damaged. A
     /// build that still runs puts itself back.
     pub async fn forget(&self, shell: &Name, dry_run: bool) -> Result<bool, Error> {
+        self.ensure_may("retire a shell", Right::Operator).await?;
         let mut objects = self.list("shells").await?;
         objects.retain(|it| owner(it.location.as_ref()).is_some_and(|(name, _)| name == *shell));
         for object in objects.iter().filter(|_| !dry_run) {

@@ -2,7 +2,7 @@
 
 use axum::Router;
 
-use crate::{Auth, Error, Oidc, Site};
+use crate::{Auth, Error, JobTokenError, Oidc, Site};
 
 pub(crate) enum Provider {}
 
@@ -17,6 +17,22 @@ impl Provider {
 
     pub(crate) fn issuer(&self) -> &str {
         match *self {}
+    }
+}
+
+/// Accepts no CI job's token.
+#[derive(Default)]
+pub struct JobTokens(());
+
+impl JobTokens {
+    /// Always fails.
+    pub async fn verify(
+        &self,
+        _: &str,
+        _: impl Fn(&str) -> bool,
+    ) -> Result<serde_json::Value, JobTokenError> {
+        let cause = "this shell was built without the feature `oidc`: use `cargo inlay token`";
+        Err(JobTokenError::Invalid(cause.to_owned()))
     }
 }
 

@@ -13,7 +13,7 @@ use super::{http::Http, verify::Verifier};
 use crate::Oidc;
 
 /// How long a key that the provider has withdrawn may still be accepted.
-const LIFETIME: Duration = Duration::from_secs(10 * 60);
+pub(super) const LIFETIME: Duration = Duration::from_secs(10 * 60);
 
 pub(super) struct Discovered {
     pub(super) metadata: Metadata,
@@ -36,8 +36,8 @@ pub(super) struct Metadata {
 }
 
 #[derive(Deserialize)]
-struct KeySet {
-    keys: Vec<Value>,
+pub(super) struct KeySet {
+    pub(super) keys: Vec<Value>,
 }
 
 impl Discovered {

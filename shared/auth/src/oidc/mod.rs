@@ -5,6 +5,7 @@ mod discovery;
 mod exchange;
 mod flow;
 mod http;
+mod jobs;
 mod routes;
 mod verify;
 
@@ -25,6 +26,7 @@ use discovery::Discovered;
 use exchange::Tokens;
 use flow::Flow;
 use http::Http;
+pub use jobs::JobTokens;
 pub(crate) use routes::routes;
 use verify::Invalid;
 

@@ -115,7 +115,7 @@ impl Verifier {
 }
 
 /// Reads only what verifying needs, so that an odd member such as `x5c` does not lose the key.
-fn public_key(published: &Value) -> Option<Jwk> {
+pub(super) fn public_key(published: &Value) -> Option<Jwk> {
     // Some providers leave stray bits at the end of a number, which jsonwebtoken would refuse.
     let base64 = GeneralPurpose::new(&URL_SAFE, NO_PAD.with_decode_allow_trailing_bits(true));
     let mut members = published.as_object()?.clone();

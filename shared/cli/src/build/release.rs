@@ -164,6 +164,7 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
         platform: service.is_some().then(toolchain::platform),
         service,
         vendors: package.vendors.clone(),
+        config: package.config.clone(),
     };
     Ok(Release { manifest, blobs })
 }

@@ -1,4 +1,4 @@
-//! The commands for layouts, access rules and vendors.
+//! The commands for layouts, access rules, vendors and teams.
 
 use std::path::PathBuf;
 
@@ -7,14 +7,14 @@ use crate::{
     operate::{
         change::{ChangeArguments, Changed},
         delivery::Goal,
-        layouts::{self, LayoutFile},
+        layouts::LayoutFile,
     },
 };
 
-/// Store the layouts, access rules and vendors in a file, in place of any with the same names
+/// Store the layouts, access rules, vendors and teams in a file, in place of any with the same names
 #[derive(clap::Args)]
 pub(crate) struct Apply {
-    /// A TOML file of layouts, access rules and vendors
+    /// A TOML file of layouts, access rules, vendors and teams
     pub(super) file: PathBuf,
     #[command(flatten)]
     pub(super) change: ChangeArguments,
@@ -42,9 +42,7 @@ pub(crate) struct Revert {
 impl Revert {
     pub(crate) async fn run(self) -> Result<Changed, Failure<Changed>> {
         let (registry, options) = self.change.open_or_create()?;
-        let outcome = registry
-            .revert(self.revision, options, layouts::fit_together)
-            .await?;
+        let outcome = registry.revert(self.revision, options).await?;
         let goal = Goal::of(&outcome.revision, []);
         self.change.deliver(&registry, &outcome, goal).await
     }

@@ -30,6 +30,11 @@ impl Console {
             );
             return Err(error.into());
         }
-        console::serve(addr, self.registry.open()?, self.metrics.open()?).await
+        console::serve(
+            addr,
+            self.registry.open()?,
+            self.metrics.open(&self.registry)?,
+        )
+        .await
     }
 }

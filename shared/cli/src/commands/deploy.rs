@@ -114,6 +114,7 @@ impl Rollback {
 
 /// Gives what is served of a remote, and has `registry` refuse a change if that is no longer so.
 async fn hold(registry: &mut Registry, name: &Name) -> Result<Deployment> {
+    registry.ensure_owns(name).await?;
     let current = registry.latest().await?.remotes.remove(name);
     let current = current.with_context(|| {
         format!("no remote `{name}` is published: `cargo inlay list` shows those that are")

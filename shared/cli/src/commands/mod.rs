@@ -4,6 +4,7 @@ mod apply;
 mod build;
 mod bundle;
 mod console;
+mod copy;
 mod deploy;
 mod list;
 mod new;
@@ -14,12 +15,14 @@ mod publish;
 mod rollout;
 #[cfg(unix)]
 mod serve;
+mod token;
 mod vendor;
 
 pub(crate) use apply::{Apply, Revert};
 pub(crate) use build::Build;
 pub(crate) use bundle::Bundle;
 pub(crate) use console::Console;
+pub(crate) use copy::Copy;
 pub(crate) use deploy::{Canary, Promote, Retire, Rollback};
 pub(crate) use list::List;
 pub(crate) use new::New;
@@ -30,4 +33,5 @@ pub(crate) use publish::Publish;
 pub(crate) use rollout::Rollout;
 #[cfg(unix)]
 pub(crate) use serve::{Serve, Watchdog};
+pub(crate) use token::Token;
 pub(crate) use vendor::Vendor;

@@ -84,6 +84,7 @@ impl Withdraw {
         let (name, version, dry_run) = (&self.name, &self.version, self.dry_run);
         let registry = self.registry.open()?;
         registry.existing().await?;
+        registry.ensure_owns(name).await?;
         let release = registry.published(name, version).await?;
         let action = format!("withdraw {name} {version}");
         if !registry.withdraw(name, version, dry_run).await? {

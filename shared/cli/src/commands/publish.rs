@@ -1,7 +1,10 @@
 use std::time::Duration;
 
 use anyhow::{anyhow, ensure};
-use leptos_inlay_registry::{Error as RegistryError, Registry, Release};
+use leptos_inlay_registry::{
+    Error::{Refused, Store, Unreachable},
+    Registry, Release,
+};
 use serde::Serialize;
 
 use super::{Output, build::FolderArguments};
@@ -24,6 +27,20 @@ use crate::{
 pub(crate) struct Publish {
     #[command(flatten)]
     remotes: FolderArguments,
+    #[command(flatten)]
+    audience: AudienceArguments,
+    /// With `check` or `--dry-run`, print the review as Markdown
+    #[arg(long)]
+    markdown: bool,
+    /// Add the build's hash to its version, so that the crate's version need not change
+    #[arg(long)]
+    dev: bool,
+    #[command(flatten)]
+    change: ChangeArguments,
+}
+
+#[derive(clap::Args)]
+pub(super) struct AudienceArguments {
     /// Give it to only this percentage of visitors, until `promote` or `rollback`
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     canary: Option<u8>,
@@ -33,14 +50,16 @@ pub(crate) struct Publish {
     /// How long that link works
     #[arg(long, value_name = "TIME", default_value = "7days", value_parser = humantime::parse_duration, requires = "preview")]
     expires: Duration,
-    /// With `check` or `--dry-run`, print the review as Markdown
-    #[arg(long)]
-    markdown: bool,
-    /// Add the build's hash to its version, so that the crate's version need not change
-    #[arg(long)]
-    dev: bool,
-    #[command(flatten)]
-    change: ChangeArguments,
+}
+
+impl AudienceArguments {
+    pub(super) fn choose(&self) -> Audience {
+        match self.canary {
+            _ if self.preview => Audience::Preview(self.expires),
+            Some(percent) => Audience::Canary(percent),
+            None => Audience::Everyone,
+        }
+    }
 }
 
 #[derive(Default, Serialize)]
@@ -69,13 +88,13 @@ impl Publish {
             self.change.registry.fall_back_to_nearest(only)?;
         }
         let (registry, options) = self.change.open_or_create()?;
+        // A token that does not work is found before the build, and not after it.
+        registry.actor().await?;
         let releases = self.build(&remotes)?;
-        let audience = match self.canary {
-            _ if self.preview => Audience::Preview(self.expires),
-            Some(percent) => Audience::Canary(percent),
-            None => Audience::Everyone,
-        };
-        let published = publish(&registry, &releases, audience, &self.change).await;
+        for release in &releases {
+            registry.ensure_owns(release.manifest.name()).await?;
+        }
+        let published = publish(&registry, &releases, self.audience.choose(), &self.change).await;
         if options.dry_run {
             let published = published.map_err(|failure| failure.error);
             return self.review(&registry, &releases, published, output).await;
@@ -120,7 +139,9 @@ impl Publish {
     ) -> Result<Report, Failure<Report>> {
         let (publication, refusal) = match published {
             Ok(publication) => (Some(publication), None),
-            Err(error @ Error::Registry(RegistryError::Store(_))) => return Err(error.into()),
+            Err(error @ Error::Registry(Store(_) | Unreachable(_) | Refused(_))) => {
+                return Err(error.into());
+            }
             Err(refusal) => (None, Some(refusal)),
         };
         let reviews = review::against_live(registry, releases).await?;

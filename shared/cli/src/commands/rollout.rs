@@ -46,7 +46,7 @@ impl Rollout {
         if !self.steps.is_sorted_by(|a, b| a < b) || self.steps.contains(&0) {
             return Err(anyhow!("give --steps in rising order, from 1 to 100").into());
         }
-        let metrics = self.metrics.open()?.context(
+        let metrics = self.metrics.open(&self.change.registry)?.context(
             "a rollout needs metrics: pass --shell URL for each replica, or --prometheus URL",
         )?;
         let plan = Plan {

@@ -8,12 +8,13 @@ use leptos_inlay_registry::{
     Builds, Deployment, Entry, Lineup, Published, Registry, Revision,
     access::{Access, Rule},
     layout::{Layout, Route},
+    team::{Team, Teams},
 };
 use serde::{Serialize, Serializer};
 
 use super::{
     delivery::{Answer, Goal},
-    history::{short, time},
+    history::{short, time, who},
 };
 use crate::{
     error::Result,
@@ -29,6 +30,10 @@ pub(crate) struct Listing {
     previews: Vec<OpenPreview>,
     layouts: BTreeMap<Name, Page>,
     access: Access,
+    teams: Teams,
+    /// The team of each remote that has one.
+    owners: BTreeMap<Name, Name>,
+    tokens: Vec<WorkingToken>,
     #[serde(serialize_with = "names")]
     shells: Builds,
     replicas: Vec<Answer>,
@@ -42,11 +47,20 @@ struct OpenPreview {
     expires: String,
 }
 
+#[derive(Serialize)]
+struct WorkingToken {
+    id: String,
+    team: Name,
+    previews_only: bool,
+    expires: Option<String>,
+}
+
 /// A layout, in brief.
 #[derive(Serialize)]
 struct Page {
     route: Option<Route>,
     remotes: Vec<Name>,
+    owner: Option<Name>,
 }
 
 /// One revision in the history.
@@ -58,6 +72,11 @@ struct Change {
     author: Option<String>,
     commit: Option<String>,
     message: Option<String>,
+    team: Option<Name>,
+    verified: bool,
+    claimed_author: Option<String>,
+    #[serde(skip)]
+    who: Option<String>,
 }
 
 fn names<S: Serializer>(shells: &Builds, serializer: S) -> Result<S::Ok, S::Error> {
@@ -84,7 +103,9 @@ impl Listing {
         let mut remotes = latest.remotes.clone();
         remotes.retain(|name, _| is_wanted(name));
         let pages = latest.layouts.iter();
-        let mut layouts = BTreeMap::from_iter(pages.map(|(name, it)| (name.clone(), Page::of(it))));
+        let mut layouts = BTreeMap::from_iter(
+            pages.map(|(name, it)| (name.clone(), Page::of(it, &latest.teams))),
+        );
         layouts.retain(|_, page| only.is_none_or(|name| page.remotes.contains(name)));
         let mut access = latest.access.clone();
         (access.0).retain(|_, rule| only.is_none_or(|name| rule.remotes.contains(name)));
@@ -103,8 +124,15 @@ impl Listing {
         }
         unused.retain(|name, _| is_wanted(name));
         let history = registry.history(latest.number, only, changes).await?;
+        let owner = |name: &Name| Some((name.clone(), latest.teams.of_remote(name)?.clone()));
+        let owners = BTreeMap::from_iter(remotes.keys().filter_map(owner));
+        let mut teams = latest.teams.clone();
+        (teams.0).retain(|_, team| only.is_none_or(|name| team.has_remote(name)));
         Ok(Self {
             revision: latest.number,
+            tokens: WorkingToken::all(latest, &teams),
+            teams,
+            owners,
             remotes,
             unused,
             previews: OpenPreview::all(latest, is_wanted),
@@ -120,21 +148,34 @@ impl Listing {
         let remotes = self.remotes.iter().map(|(name, deployment)| {
             let unused = self.unused.get(name).into_iter().flatten();
             let notes = String::from_iter(unused.map(|it| format!("; no known host gets {it}")));
-            (name, served(deployment) + &notes)
+            (
+                name,
+                served(deployment) + &notes + &owned_by(self.owners.get(name)),
+            )
         });
         let layouts = self.layouts.iter().map(|(name, it)| (name, it.line()));
-        let rules = self.access.0.iter().map(|(name, it)| (name, rule(it)));
+        let rules = self
+            .access
+            .0
+            .iter()
+            .map(|(name, it)| (name, rule(it) + &owned_by(self.teams.of_rule(it))));
+        let teams = self.teams.0.iter().map(|(name, it)| (name, team(it)));
         let shells = self.shells.iter().map(|(name, builds)| match builds.len() {
             1 => name.to_string(),
             count => format!("{name}, in {count} builds that expect different things"),
         });
-        let sections: [(&str, Vec<String>); 6] = [
+        let sections: [(&str, Vec<String>); 8] = [
             (
                 "Previews",
                 self.previews.iter().map(OpenPreview::line).collect(),
             ),
             ("Layouts", columns(layouts)),
             ("Access rules", columns(rules)),
+            ("Teams", columns(teams)),
+            (
+                "Tokens",
+                self.tokens.iter().map(WorkingToken::line).collect(),
+            ),
             ("Shells that the gate protects", shells.collect()),
             (
                 "Replicas",
@@ -183,22 +224,59 @@ impl OpenPreview {
     }
 }
 
+impl WorkingToken {
+    fn all(revision: &Revision, teams: &Teams) -> Vec<Self> {
+        let tokens = revision.tokens.iter();
+        let working = tokens.filter(|(_, it)| !it.has_expired() && teams.0.contains_key(&it.team));
+        Vec::from_iter(working.map(|(id, token)| Self {
+            id: id.clone(),
+            team: token.team.clone(),
+            previews_only: token.previews_only,
+            expires: token.expires.map(time),
+        }))
+    }
+
+    fn line(&self) -> String {
+        let mut line = format!("{}  {}", self.id, self.team);
+        line.extend(self.previews_only.then_some(", for previews"));
+        line.extend(self.expires.iter().map(|it| format!(", until {it}")));
+        line
+    }
+}
+
+fn owned_by(team: Option<&Name>) -> String {
+    team.map(|it| format!("; owned by {it}"))
+        .unwrap_or_default()
+}
+
+fn team(team: &Team) -> String {
+    let remotes = team.remotes.iter().map(ToString::to_string);
+    let mut line = joined(remotes.chain(team.routes.iter().map(Route::to_string)));
+    for trust in &team.trust {
+        line += &format!("; trusts {trust}");
+        line.extend(trust.previews_only.then_some(", for previews"));
+    }
+    line
+}
+
 impl Page {
-    fn of(layout: &Layout) -> Self {
+    fn of(layout: &Layout, teams: &Teams) -> Self {
         let placed = layout.areas.iter().flat_map(|area| &area.remotes);
         Self {
             route: layout.route.clone(),
             remotes: placed.map(|it| it.name.clone()).collect(),
+            owner: teams.of_layout(layout).cloned(),
         }
     }
 
     fn line(&self) -> String {
         let route = self.route.as_ref().map(Route::to_string);
         let route = route.unwrap_or_else(|| "only a parent".to_owned());
-        match self.remotes.is_empty() {
+        let line = match self.remotes.is_empty() {
             true => route,
             false => format!("{route}, with {}", joined(&self.remotes)),
-        }
+        };
+        line + &owned_by(self.owner.as_ref())
     }
 }
 
@@ -214,19 +292,23 @@ fn rule(rule: &Rule) -> String {
 impl Change {
     fn of(entry: Entry) -> Self {
         Self {
+            who: who(&entry.provenance),
             revision: entry.number,
             time: entry.created.map(time),
             action: entry.action,
             author: entry.provenance.author,
             commit: entry.provenance.commit,
             message: entry.provenance.message,
+            team: entry.provenance.team,
+            verified: entry.provenance.verified,
+            claimed_author: entry.provenance.claimed_author,
         }
     }
 
     fn line(&self) -> String {
         let time = self.time.as_deref().unwrap_or_default();
         let mut line = format!("{:>4}  {time:20}  {}", self.revision, self.action);
-        line.extend(self.author.iter().map(|it| format!("  by {it}")));
+        line.extend(self.who.iter().map(|it| format!("  by {it}")));
         line.extend(self.commit.iter().map(|it| format!("  at {}", short(it))));
         line.extend(self.message.iter().map(|it| format!("  \"{it}\"")));
         line

@@ -12,4 +12,4 @@ pub(crate) mod publish;
 pub(crate) mod rollout;
 #[cfg(unix)]
 pub(crate) mod runner;
-mod secret;
+pub(crate) mod secret;

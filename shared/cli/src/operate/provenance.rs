@@ -31,6 +31,7 @@ impl ProvenanceArguments {
                 .or_else(author),
             commit,
             message: self.message.clone().filter(|it| !it.is_empty()),
+            ..Provenance::default()
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Random secrets, for preview links and the console's forms.
+//! Random secrets, for preview links, tokens and the console's forms.
 
 use anyhow::{Result, anyhow};
 

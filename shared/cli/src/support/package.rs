@@ -9,7 +9,7 @@ use std::{
 
 use anyhow::{Context, Result, anyhow, ensure};
 use cargo_metadata::{Metadata, MetadataCommand, PackageId};
-use leptos_inlay_protocol::{Route, Runs, Uses, Version, text};
+use leptos_inlay_protocol::{Config, Route, Runs, Uses, Version, text};
 use leptos_inlay_registry::vendor::Needs;
 use serde::Deserialize;
 
@@ -31,6 +31,7 @@ pub(crate) struct Package {
     pub(crate) cookies: BTreeSet<String>,
     pub(crate) runs: Runs,
     pub(crate) routes: Vec<Route>,
+    pub(crate) config: Config,
     pub(crate) cargo_leptos: CargoLeptos,
 }
 
@@ -50,6 +51,8 @@ struct Options {
     cookies: BTreeSet<String>,
     runs: Runs,
     routes: Vec<Route>,
+    settings: BTreeSet<String>,
+    upstreams: BTreeSet<String>,
 }
 
 impl Options {
@@ -61,11 +64,13 @@ impl Options {
         if options.runs == Runs::Browser
             && (options.service.is_some()
                 || !options.cookies.is_empty()
-                || !options.routes.is_empty())
+                || !options.routes.is_empty()
+                || !options.settings.is_empty()
+                || !options.upstreams.is_empty())
         {
             return Err(
-                "`service`, `cookies` and `routes` are for server code, which a remote that runs in the \
-                        browser has none of: take them out, or `runs`"
+                "`service`, `cookies`, `routes`, `settings` and `upstreams` are for server code, which a \
+                 remote that runs in the browser has none of: take them out, or `runs`"
                     .to_owned(),
             );
         }
@@ -157,6 +162,10 @@ impl Package {
         Ok(Self {
             cargo_leptos,
             routes: options.routes,
+            config: Config {
+                settings: options.settings,
+                upstreams: options.upstreams,
+            },
             service: service.transpose()?,
             vendors: options.vendors,
             budget_kb: options.budget_kb,

@@ -8,17 +8,25 @@ use std::{
 };
 
 use anyhow::{Context, Result};
-use leptos_inlay_registry::{Error as RegistryError, Location, Registry};
+use leptos_inlay_protocol::Name;
+use leptos_inlay_registry::{Error as RegistryError, Location, Registry, team::Actor};
 use serde::Deserialize;
 
-use crate::{error::Error, support::folder};
+use crate::{
+    error::Error,
+    support::{
+        api::{Credential, Http},
+        folder,
+    },
+};
 
+const TOKEN: &str = "INLAY_TOKEN";
 const OPEN_DEADLINE: Duration = Duration::from_secs(15);
 
-/// The flag of every command that uses a registry.
+/// The flags of every command that uses a registry.
 #[derive(clap::Args)]
 pub(crate) struct RegistryArgument {
-    /// A folder, or s3://BUCKET/PREFIX [default: `registry` in the nearest inlay.toml]
+    /// A folder, s3://BUCKET/PREFIX, or a shell's https://URL with INLAY_TOKEN [default: `registry` in the nearest inlay.toml]
     #[arg(
         long,
         env = "INLAY_REGISTRY",
@@ -26,19 +34,49 @@ pub(crate) struct RegistryArgument {
         value_name = "PATH"
     )]
     registry: Option<Location>,
+    /// Act as this team, and so change only what it owns
+    #[arg(long, env = "INLAY_TEAM", value_name = "NAME", id = "acting_team")]
+    team: Option<Name>,
+}
+
+fn open(location: Location, token: &str, team: Option<Name>) -> Result<Registry, Error> {
+    if let Some(url) = location.api() {
+        let http = Http::new(url, Credential::find(url, token, team)?)?;
+        return Ok(Registry::over(location, http));
+    }
+    // Resolving a path on a mount that hangs never returns.
+    let (send, opened) = mpsc::channel();
+    thread::spawn(move || send.send(Registry::open(location)).is_ok());
+    let opened = opened.recv_timeout(OPEN_DEADLINE);
+    let registry = opened.unwrap_or(Err(RegistryError::TimedOut(OPEN_DEADLINE)))?;
+    Ok(match team {
+        Some(team) => registry.acting_as(Actor::claiming(team)),
+        None => registry,
+    })
 }
 
 impl RegistryArgument {
     pub(crate) fn open(&self) -> Result<Registry, Error> {
-        let location = match &self.registry {
-            Some(location) => location.clone(),
-            None => registry(&std::env::current_dir().context("there is no current folder")?)?,
-        };
-        // Resolving a path on a mount that hangs never returns.
-        let (send, opened) = mpsc::channel();
-        thread::spawn(move || send.send(Registry::open(location)).is_ok());
-        let opened = opened.recv_timeout(OPEN_DEADLINE);
-        Ok(opened.unwrap_or(Err(RegistryError::TimedOut(OPEN_DEADLINE)))?)
+        open(self.location()?, TOKEN, self.team.clone())
+    }
+
+    /// A second registry, which must not be sent the first one's token.
+    pub(crate) fn open_source(&self, location: Location) -> Result<Registry, Error> {
+        open(location, "INLAY_FROM_TOKEN", self.team.clone())
+    }
+
+    /// The team's credential, if a shell serves the registry.
+    pub(crate) fn credential(&self) -> Result<Option<Credential>> {
+        let location = self.location()?;
+        let find = |url| Credential::find(url, TOKEN, self.team.clone());
+        location.api().map(find).transpose()
+    }
+
+    fn location(&self) -> Result<Location> {
+        match &self.registry {
+            Some(location) => Ok(location.clone()),
+            None => registry(&std::env::current_dir().context("there is no current folder")?),
+        }
     }
 
     /// If neither a flag nor the current folder names a registry, takes the one nearest to the crate.

@@ -2,6 +2,7 @@
 
 mod access;
 mod command;
+mod copying;
 mod damage;
 mod delivery;
 mod deploys;
@@ -9,10 +10,16 @@ mod displacing;
 mod growth;
 #[path = "../../../server/tests/harness/mod.rs"]
 mod harness;
+mod jobs;
 mod outages;
 mod previews;
 mod replicas;
 mod review;
 mod rollouts;
 mod runners;
+mod settings;
+#[allow(dead_code, reason = "a job's token is signed in few of these ways")]
+#[path = "../../../auth/tests/sign_in/providers/signer.rs"]
+mod signer;
+mod teams;
 mod workflow;

@@ -19,7 +19,12 @@ pub(crate) struct Replicas {
 impl Replicas {
     pub(crate) fn start(site: Site) -> Self {
         site.publish([Built::faulty("0.1.0", "sound")]);
-        let start = |_| site.host().with("METRICS_KEY", KEY).serve();
+        let start = |_| {
+            site.host()
+                .with("METRICS_KEY", KEY)
+                .with("REGISTRY_API", "true")
+                .serve()
+        };
         let shells = (0..2).map(start).collect();
         Self { shells, site }
     }

@@ -7,9 +7,10 @@ use serde_json::json;
 use crate::{
     command::{PROGRAM, text},
     harness::{
-        Built, Configure, Finished, KEY, Process, Server, Site, assert_includes, assert_line,
+        Built, Configure, Finished, Process, Server, Site, assert_includes, assert_line,
         assert_parts, sample, tool,
     },
+    jobs::Provider,
     replicas::{QUICK, Replicas},
 };
 
@@ -48,14 +49,22 @@ esac
 /// The steps of the job, in a checkout with pull request 7.
 struct Runner<'a> {
     site: &'a Site,
+    github: Provider,
+    registry: String,
     replicas: String,
 }
 
 impl<'a> Runner<'a> {
     fn new(site: &'a Site, shells: &[Server]) -> Self {
         tool("jq");
+        let github = Provider::start();
+        let registry = shells
+            .first()
+            .inspect(|it| github.trust(site, it, "github"));
         let runner = Self {
             site,
+            github,
+            registry: registry.map(|it| it.url.clone()).unwrap_or_default(),
             replicas: Vec::from_iter(shells.iter().map(|it| &*it.url)).join(" "),
         };
         runner.install("gh", GH);
@@ -89,15 +98,21 @@ impl<'a> Runner<'a> {
             self.site.path("bin").display(),
             env::var("PATH").unwrap()
         );
-        let mut bash = Command::new("bash")
-            .with("REGISTRY", &self.site.registry)
-            .with("METRICS_KEY", KEY);
+        let event = if script.contains("--preview") {
+            "pull_request"
+        } else {
+            "push"
+        };
+        let token_url = format!("{}/token?api-version=2.0", self.github.0.url);
+        let mut bash = Command::new("bash").with("REGISTRY", &self.registry);
         bash.args(["-e", "-c", &script])
             .current_dir(self.site.path(""));
         bash.envs([
             ("PATH", &*path),
             ("REMOTE", remote),
             ("NUMBER", "7"),
+            ("ACTIONS_ID_TOKEN_REQUEST_URL", &token_url),
+            ("ACTIONS_ID_TOKEN_REQUEST_TOKEN", event),
             ("REPLICAS", &self.replicas),
             ("GITHUB_REPOSITORY", "shop/site"),
             ("GITHUB_STEP_SUMMARY", "summary.md"),
@@ -124,6 +139,8 @@ fn it_reviews_and_previews_two_remotes_of_a_pull_request_and_rolls_out_on_merge(
     for remote in ["faulty", "note"] {
         runner.run(&review, remote).assert_code(0);
     }
+    let released = runner.run("cargo inlay publish remotes/note # not --preview", "note");
+    assert_line(&released.assert_code(3).stderr, "only for previews");
     let [pasted, faulty, note] = runner.comments().try_into().unwrap();
     assert_parts(&faulty, &["[Open the preview](", r#"data-temper="novel""#]);
     assert_parts(&note, &["[Open the preview](", "### note 1.0.0"]);

@@ -3,6 +3,7 @@
 pub mod props;
 pub mod schema;
 
+pub(crate) mod config;
 mod messages;
 pub(crate) mod paths;
 mod slices;
@@ -30,7 +31,7 @@ pub struct Break {
     pub consumer: String,
     /// The release that it cannot work with, such as `` `cart` 1.3.0 ``.
     pub release: String,
-    /// What the two exchange: `props`, `events`, `protocol`, `needs`, `vendors`, `routes`, ``slice `NAME` `` or
+    /// What the two exchange: `props`, `events`, `protocol`, `needs`, `vendors`, `routes`, `settings`, ``slice `NAME` `` or
     /// ``message `NAME` ``.
     pub part: String,
     /// The field, such as `lines[].price`. It is empty for the whole value.
@@ -165,7 +166,7 @@ pub(crate) fn judge_previews(before: &Lineup, after: &Lineup, builds: &Builds) -
     for (id, preview) in previews.filter(|(id, _)| !before.revision.previews.contains_key(*id)) {
         let shown = Lineup {
             revision: after.revision.previewing(preview),
-            manifests: before.manifests.clone(),
+            manifests: after.manifests.clone(),
         };
         found.extend(judge(before, &shown, builds));
         let this = Party {

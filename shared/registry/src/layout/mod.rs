@@ -1,6 +1,7 @@
 //! Pages as data: which remotes stand where, at which routes.
 
 mod overlap;
+mod structure;
 
 use std::collections::BTreeMap;
 
@@ -10,6 +11,7 @@ use serde_json::{Map, Value};
 
 pub use leptos_inlay_protocol::{InvalidRoute, Route};
 pub use overlap::RouteIndex;
+pub use structure::{Fault, Key, check};
 
 /// The name under which the files of layouts are stored and served, as a remote's are.
 pub fn assets_owner() -> Name {
@@ -34,6 +36,9 @@ pub struct Layout {
     pub sheets: Vec<Link>,
     /// More module scripts for the page.
     pub scripts: Vec<Link>,
+    /// Whose it is, if it has no route to say that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub team: Option<Name>,
 }
 
 /// Where a layout stands in another.

@@ -55,6 +55,13 @@ impl Location {
             .to_string()
     }
 
+    /// Its URL, if it is a shell that serves a registry.
+    #[doc(hidden)]
+    pub fn api(&self) -> Option<&str> {
+        self.url()
+            .filter(|it| it.starts_with("https://") || it.starts_with("http://"))
+    }
+
     fn url(&self) -> Option<&str> {
         self.0.to_str().filter(|text| text.contains("://"))
     }

@@ -119,7 +119,7 @@ async fn command(number: usize, registry: &Registry, previewed: &str) -> Result<
             .map(drop),
         9 => preview(registry, 3, &SECRET.repeat(2)).await.map(drop),
         10 => preview(registry, 4, &SECRET.repeat(3)).await.map(drop),
-        11 => registry.revert(4, NOW, |_| Ok(())).await.map(drop),
+        11 => registry.revert(4, NOW).await.map(drop),
         _ => apply(registry, "layout 0").await,
     }
 }

@@ -10,4 +10,5 @@ mod soundness;
 mod stores;
 mod support;
 mod tables;
+mod teams;
 mod types;

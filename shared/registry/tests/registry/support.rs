@@ -167,6 +167,7 @@ pub(crate) fn release(remote: &str, version: &str) -> Release {
     let wasm = Blob::new(version.repeat(200), "wasm");
     let script = Blob::new("js", "js");
     let manifest = Manifest {
+        config: Default::default(),
         format: Manifest::FORMAT,
         version: version.parse().unwrap(),
         description: Description {

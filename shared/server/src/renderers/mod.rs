@@ -180,7 +180,8 @@ impl Renderers {
         visitor: &Visitor,
     ) -> Result<(Render, Reuse), Failure> {
         let facts = facts(remote, &mut request).await?;
-        let key = Key::of(&remote.id, &mut request);
+        let edition = self.settings.current.edition(&remote.browser.name);
+        let key = Key::of(&remote.id, edition, &mut request);
         if let Some(render) = cache.get(key, &facts) {
             return Ok((render, Reuse::Hit));
         }
@@ -260,7 +261,8 @@ impl Renderers {
     }
 
     fn context(&self, remote: &Remote, visitor: &Visitor) -> Context {
-        let own = self.settings.remotes.get(&*remote.browser.name);
+        let own = self.settings.current.get(&remote.browser.name);
+        let own = own.as_deref();
         // The sandbox's host fetches for its guest, so only a service is told of upstreams.
         let upstreams = own.filter(|_| remote.service().is_some()).into_iter();
         Context {
@@ -277,7 +279,7 @@ impl Renderers {
     }
 
     fn upstream(&self, remote: &Remote, name: &str, visitor: &Visitor) -> Option<Upstream> {
-        let own = self.settings.remotes.get(&*remote.browser.name)?;
+        let own = self.settings.current.get(&remote.browser.name)?;
         let url = own.upstreams.get(name)?;
         let signer = self.auth.as_ref().zip(visitor.user.as_ref());
         Some(Upstream {

@@ -18,7 +18,7 @@ use serde::de::DeserializeOwned;
 
 use super::{Failure, Payload, Rest};
 use crate::{
-    settings::{Limits, Settings},
+    settings::{Current, Limits, Settings},
     visitor::{Trace, trace},
 };
 
@@ -32,18 +32,26 @@ const REFUSAL_CHARACTERS: usize = 8000;
 
 #[derive(Clone)]
 pub(crate) struct Service {
-    /// While a service is being upgraded, each may run another build.
-    origins: Vec<String>,
-    /// The key and the build. A workbench needs neither.
-    release: Option<(String, String)>,
+    target: Target,
     deadline: Duration,
+}
+
+#[derive(Clone)]
+enum Target {
+    /// Its origin.
+    Workbench(String),
+    /// Its origins and its key are looked up each time, since an operator may edit them.
+    Release {
+        settings: Current,
+        name: Name,
+        build: String,
+    },
 }
 
 impl Service {
     pub(crate) fn of_workbench(origin: String, limits: &Limits) -> Self {
         Self {
-            origins: vec![origin],
-            release: None,
+            target: Target::Workbench(origin),
             deadline: limits.deadline(),
         }
     }
@@ -53,26 +61,34 @@ impl Service {
         name: &Name,
         build: &str,
     ) -> Result<Self, Failure> {
-        let remote = settings
-            .remotes
-            .get(&**name)
-            .filter(|it| !it.service.is_empty());
-        let (remote, key) = remote
-            .and_then(|it| Some((it, it.service_key.as_ref()?)))
-            .ok_or_else(|| {
-                Failure::Broken(format!(
-                    "it is a service: give `service` and `service_key` under `[remotes.{name}]`"
-                ))
-            })?;
-        Ok(Self {
-            origins: remote.service.clone(),
-            release: Some((key.0.clone(), build.to_owned())),
+        let service = Self {
+            target: Target::Release {
+                settings: settings.current.clone(),
+                name: name.clone(),
+                build: build.to_owned(),
+            },
             deadline: settings.limits.deadline(),
-        })
+        };
+        service.origins().map(|_| service)
+    }
+
+    /// At least one. While a service is being upgraded, each may run another build.
+    fn origins(&self) -> Result<Vec<String>, Failure> {
+        match &self.target {
+            Target::Workbench(origin) => Ok(vec![origin.clone()]),
+            Target::Release { settings, name, .. } => {
+                let own = settings.get(name).filter(|it| !it.service.is_empty());
+                own.map(|it| it.service.clone()).ok_or_else(|| {
+                    Failure::Broken(format!(
+                        "it is a service: give `service` and `service_key` under `[remotes.{name}]`"
+                    ))
+                })
+            }
+        }
     }
 
     pub(crate) async fn offer(&self) -> Result<Offer, Failure> {
-        let origin = &self.origins[0];
+        let origin = &self.origins()?[0];
         let response = self.within(self.deadline, self.get(OFFER, REPLY)).await?;
         self.read(origin, &response)
     }
@@ -99,7 +115,8 @@ impl Service {
                     .map(Err),
             }
         };
-        let answers = join_all(Vec::from_iter(self.origins.iter().map(ask))).await;
+        let origins = self.origins()?;
+        let answers = join_all(Vec::from_iter(origins.iter().map(ask))).await;
         let rank = |answer: &Result<(), Failure>| match answer.as_ref().err().map(Failure::start) {
             Some(Some(Start::Pending)) => 0,
             None => 1,
@@ -113,7 +130,7 @@ impl Service {
     pub(super) async fn run(&self, input: &Input, trace: &Trace) -> Result<Output, Failure> {
         let body = serde_json::to_vec(input).map_err(|error| Failure::Broken(error.to_string()))?;
         let mut failure = None;
-        for origin in &self.origins {
+        for origin in &self.origins()? {
             let post = self.request(Method::POST, origin, RUN, trace)?;
             let post = post.header(header::CONTENT_TYPE, "application/json");
             match receive(post.body(body.clone()), REPLY).await {
@@ -144,7 +161,7 @@ impl Service {
         let mut headers = call.request.headers.iter();
         let is_socket = headers.any(|(name, _)| *name == header::SEC_WEBSOCKET_KEY.as_str());
         let mut failure = None;
-        for origin in &self.origins {
+        for origin in &self.origins()? {
             let request = match is_socket {
                 true => self
                     .request(Method::GET, origin, CALL, trace)?
@@ -229,8 +246,14 @@ impl Service {
     ) -> Result<RequestBuilder, Failure> {
         let client = http1_client().map_err(Failure::Broken)?;
         let mut request = client.request(method, format!("{origin}{path}"));
-        if let Some((key, build)) = &self.release {
-            request = request.bearer_auth(key).header(BUILD, build);
+        if let Target::Release {
+            settings,
+            name,
+            build,
+        } = &self.target
+            && let Some(key) = settings.get(name).and_then(|it| it.service_key.clone())
+        {
+            request = request.bearer_auth(key.0).header(BUILD, build);
         }
         if let Some(state) = &trace.state {
             request = request.header(trace::STATE_HEADER, &**state);
@@ -239,7 +262,7 @@ impl Service {
     }
 
     async fn get(&self, path: &str, limit: Limit) -> Result<Response<Vec<u8>>, Failure> {
-        let origin = &self.origins[0];
+        let origin = &self.origins()?[0];
         let get = http1_client()
             .map_err(Failure::Broken)?
             .get(format!("{origin}{path}"));
@@ -249,8 +272,8 @@ impl Service {
     }
 
     fn unanswered(&self, origin: &str, Unanswered { cause, was_sent }: Unanswered) -> Failure {
-        let hint = match self.release {
-            None if !was_sent => ": run `cargo leptos watch` in the remote's crate",
+        let hint = match self.target {
+            Target::Workbench(_) if !was_sent => ": run `cargo leptos watch` in the remote's crate",
             _ => "",
         };
         self.failure_at(origin, format!("{cause}{hint}"))
@@ -309,7 +332,8 @@ impl Service {
     }
 
     pub(crate) fn failure(&self, cause: String) -> Failure {
-        self.failure_at(&self.origins[0], cause)
+        self.origins()
+            .map_or_else(|it| it, |origins| self.failure_at(&origins[0], cause))
     }
 
     fn failure_at(&self, origin: &str, cause: String) -> Failure {
@@ -317,6 +341,9 @@ impl Service {
     }
 
     fn kind(&self) -> &'static str {
-        self.release.as_ref().map_or("workbench", |_| "service")
+        match self.target {
+            Target::Workbench(_) => "workbench",
+            Target::Release { .. } => "service",
+        }
     }
 }

@@ -5,6 +5,7 @@ use std::{
     sync::{Arc, LazyLock},
 };
 
+use leptos_inlay_registry::team::Team;
 use prometheus_client::{
     collector::Collector,
     encoding::{DescriptorEncoder, EncodeMetric, MetricEncoder, text},
@@ -28,7 +29,12 @@ pub(super) struct Counters {
     pub(super) reports: Counter,
 }
 
-pub(super) fn encode(site: Arc<Site>, Counters { shed, reports }: &Counters) -> String {
+/// A team is given only its own remotes.
+pub(super) fn encode(
+    site: Arc<Site>,
+    team: Option<Team>,
+    Counters { shed, reports }: &Counters,
+) -> String {
     let mut registry = Registry::default();
     let revision = ConstGauge::new(site.revision().number);
     registry.register("inlay_revision", "The revision that is served", revision);
@@ -47,13 +53,13 @@ pub(super) fn encode(site: Arc<Site>, Counters { shed, reports }: &Counters) -> 
         "Failures that browsers reported",
         reports.clone(),
     );
-    registry.register_collector(Box::new(Releases(site)));
+    registry.register_collector(Box::new(Releases(site, team)));
     let mut encoded = String::new();
     let _ = text::encode(&mut encoded, &registry);
     encoded
 }
 
-struct Releases(Arc<Site>);
+struct Releases(Arc<Site>, Option<Team>);
 
 type Labels<'a> = [(&'a str, &'a str)];
 
@@ -66,7 +72,13 @@ impl Releases {
         write: impl Fn(&Health, &Labels, &mut MetricEncoder) -> fmt::Result,
     ) -> fmt::Result {
         let mut metric = out.encode_descriptor(name, help, None, kind)?;
-        self.0.remotes().into_iter().try_for_each(|remote| {
+        let mut remotes = self.0.remotes();
+        remotes.retain(|it| {
+            self.1
+                .as_ref()
+                .is_none_or(|team| team.has_remote(&it.browser.name))
+        });
+        remotes.into_iter().try_for_each(|remote| {
             let labels = [
                 ("remote", &*remote.browser.name),
                 ("version", &remote.browser.version),

@@ -1,5 +1,6 @@
 //! The HTTP surface: the guard around a shell's pages, and everything under `/_inlay/`.
 
+mod callers;
 mod calls;
 mod development;
 mod files;
@@ -10,6 +11,7 @@ mod metrics;
 mod operators;
 mod paths;
 mod previews;
+mod registry;
 mod rejection;
 mod remotes;
 
@@ -30,6 +32,7 @@ use tower_http::{
 
 pub(crate) use self::guard::unavailable;
 use self::{
+    callers::Callers,
     calls::Calls,
     guard::Guard,
     operators::Status,
@@ -46,6 +49,7 @@ pub(crate) struct Routes {
     pages: Arc<Pages>,
     guard: Arc<Guard>,
     calls: Arc<Calls>,
+    callers: Arc<Callers>,
     pub(crate) status: Arc<Status>,
 }
 
@@ -59,7 +63,13 @@ impl Routes {
             ..
         } = &pages;
         let guard = Guard::new(settings.clone(), auth.clone(), live.clone());
-        let status = Status::new(settings.clone(), live.clone(), guard.shed.clone());
+        let callers = Arc::new(Callers::new(live.clone()));
+        let status = Status::new(
+            settings.clone(),
+            live.clone(),
+            callers.clone(),
+            guard.shed.clone(),
+        );
         let calls = Calls {
             settings: settings.clone(),
             live: live.clone(),
@@ -71,6 +81,7 @@ impl Routes {
             pages: Arc::new(pages),
             guard: Arc::new(guard),
             calls: Arc::new(calls),
+            callers,
             status: Arc::new(status),
         }
     }
@@ -100,6 +111,10 @@ impl Routes {
             .nest(PREFIX, self.for_anyone())
             .merge(site.layer(from_fn_with_state(guard(), guard::admit)))
             .layer(CompressionLayer::new().compress_when(is_worth_compressing()));
+        if self.pages.settings.registry_api {
+            let stored = self.pages.live.registry().clone();
+            site = registry::router(stored, self.callers.clone()).merge(site);
+        }
         let base = &self.pages.settings.base_path;
         if !base.is_empty() {
             let translate = from_fn_with_state(Namespace::of(base), visitor::translate_cookies);

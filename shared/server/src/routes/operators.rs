@@ -19,6 +19,7 @@ use prometheus_client::metrics::counter::Counter;
 
 use super::{
     Rejection,
+    callers::Callers,
     guard::{RULES_UNKNOWN, unavailable},
     metrics::{self, Counters},
 };
@@ -30,16 +31,23 @@ const REPORTS_A_MINUTE: u32 = 60;
 pub(crate) struct Status {
     settings: Arc<Settings>,
     live: Arc<Live>,
+    callers: Arc<Callers>,
     counters: Counters,
     reports: ReportLimit,
     is_stopping: AtomicBool,
 }
 
 impl Status {
-    pub(super) fn new(settings: Arc<Settings>, live: Arc<Live>, shed: Counter) -> Self {
+    pub(super) fn new(
+        settings: Arc<Settings>,
+        live: Arc<Live>,
+        callers: Arc<Callers>,
+        shed: Counter,
+    ) -> Self {
         Self {
             settings,
             live,
+            callers,
             counters: Counters {
                 shed,
                 reports: Counter::default(),
@@ -74,18 +82,29 @@ pub(super) async fn metrics(
     let given = request
         .get(header::AUTHORIZATION)
         .map(|it| fingerprint(it.as_bytes()));
-    match &settings.metrics_key {
-        Some(key) if given != Some(fingerprint(format!("Bearer {}", key.0).as_bytes())) => {
+    let is_operator = match &settings.metrics_key {
+        Some(key) => given == Some(fingerprint(format!("Bearer {}", key.0).as_bytes())),
+        None => settings.demo || settings.is_development(),
+    };
+    let (site, mut team) = (status.live.published(), None);
+    if !is_operator {
+        let unknown =
+            |rejection| Ok(([(header::WWW_AUTHENTICATE, "Bearer")], rejection).into_response());
+        if given.is_some() && !site.revision().teams.is_empty() {
+            match status.callers.identify(&request).await {
+                Ok((actor, newest)) => {
+                    team = Some(newest.teams.0.get(&actor.team).cloned().unwrap_or_default())
+                }
+                Err(rejection) => return unknown(rejection),
+            }
+        } else if settings.metrics_key.is_some() {
             let cause = "send `metrics_key` as a bearer token";
-            let rejection = Rejection::new(StatusCode::UNAUTHORIZED, cause);
-            return Ok(([(header::WWW_AUTHENTICATE, "Bearer")], rejection).into_response());
-        }
-        None if !settings.demo && !settings.is_development() => {
+            return unknown(Rejection::new(StatusCode::UNAUTHORIZED, cause));
+        } else {
             return Err(Rejection::not_found(
                 "metrics are off until `metrics_key` is set",
             ));
         }
-        _ => {}
     }
     let headers = [
         (
@@ -94,11 +113,7 @@ pub(super) async fn metrics(
         ),
         (header::CACHE_CONTROL, "no-store"),
     ];
-    Ok((
-        headers,
-        metrics::encode(status.live.published(), &status.counters),
-    )
-        .into_response())
+    Ok((headers, metrics::encode(site, team, &status.counters)).into_response())
 }
 
 /// How many reports have been logged, and since when.

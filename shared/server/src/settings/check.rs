@@ -3,7 +3,7 @@
 use leptos_inlay_protocol::{Name, markup::is_language_tag};
 use reqwest::Url;
 
-use super::{Secret, Settings};
+use super::{Current, Secret, Settings};
 
 const MIN_SECRET_LENGTH: usize = 32;
 
@@ -88,6 +88,7 @@ impl Settings {
                 )?;
             }
         }
+        self.current = Current::of(&self.remotes);
         Ok(())
     }
 }

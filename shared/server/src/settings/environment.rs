@@ -6,7 +6,7 @@ use leptos_inlay_protocol::text::nearest;
 use toml::{Table, Value};
 
 /// The keys at the top of the file. Other `INLAY_*` variables are not the shell's.
-pub(super) const KEYS: [&str; 24] = [
+pub(super) const KEYS: [&str; 25] = [
     "assets_origin",
     "base_path",
     "cache",
@@ -22,6 +22,7 @@ pub(super) const KEYS: [&str; 24] = [
     "origins",
     "public_url",
     "registry",
+    "registry_api",
     "remotes",
     "render_cache_mb",
     "secret",
@@ -71,7 +72,9 @@ pub(super) fn set(table: &mut Table, variable: &str, text: String) -> Result<boo
 /// The key decides the type, since a secret may well look like a number.
 fn typed(keys: &[&str], text: String) -> Value {
     match keys {
-        ["demo" | "dev" | "dictionaries" | "render_cache_mb" | "stop_delay_ms"]
+        [
+            "demo" | "dev" | "dictionaries" | "registry_api" | "render_cache_mb" | "stop_delay_ms",
+        ]
         | ["limits", _]
         | ["remotes", _, "limits", _]
         | ["remotes", _, "pass_authorization"]

@@ -38,7 +38,7 @@ pub struct Limits {
 }
 
 /// One `[remotes.NAME.limits]` of `inlay.toml`. What it leaves out is taken from [`Limits`].
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RemoteLimits {

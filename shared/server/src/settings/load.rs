@@ -1,12 +1,35 @@
 //! Reads the settings from a file and the environment.
 
-use std::{env, fs, path::Path};
+use std::{
+    collections::BTreeMap,
+    env, fmt, fs,
+    path::{Path, PathBuf},
+};
 
 use leptos_inlay_protocol::text;
 use toml::Table;
 
-use super::{Settings, environment};
+use super::{RemoteSettings, Settings, environment};
 use crate::error::{Cause, Error};
+
+/// The file that settings were read from, as it was then.
+#[derive(Clone)]
+pub(crate) struct Source {
+    pub(crate) file: PathBuf,
+    pub(crate) table: Table,
+}
+
+/// The table has secrets.
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.file.fmt(f)
+    }
+}
+
+fn variables() -> impl Iterator<Item = (String, String)> {
+    env::vars_os()
+        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
+}
 
 impl Settings {
     /// Reads an `inlay.toml`, and the variables that override it, such as `INLAY_SECRET`.
@@ -16,10 +39,7 @@ impl Settings {
 
     /// With no file, the variables are all there is.
     pub(crate) fn load_from(file: Option<&Path>) -> Result<Self, Error> {
-        let variables = env::vars_os().filter_map(|(name, value)| {
-            Some((name.into_string().ok()?, value.into_string().ok()?))
-        });
-        Ok(Self::read(file, variables).map_err(|cause| match file {
+        Ok(Self::read(file, variables()).map_err(|cause| match file {
             Some(file) => Cause::Settings {
                 file: file.to_owned(),
                 cause,
@@ -32,7 +52,32 @@ impl Settings {
         file: Option<&Path>,
         variables: impl Iterator<Item = (String, String)>,
     ) -> Result<Self, String> {
-        let mut table = file.map(read_table).transpose()?.unwrap_or_default();
+        let table = file.map(read_table).transpose()?.unwrap_or_default();
+        let mut settings = Self::overridden(table.clone(), file, variables)?;
+        settings.source = file.map(|file| Source {
+            file: file.to_owned(),
+            table,
+        });
+        Ok(settings)
+    }
+
+    /// The `[remotes.*]` of an edited file, if they can work with the rest of these settings.
+    pub(crate) fn remotes_in(
+        &self,
+        file: &Path,
+        table: Table,
+    ) -> Result<BTreeMap<String, RemoteSettings>, String> {
+        let mut edited = self.clone();
+        edited.remotes = Self::overridden(table, Some(file), variables())?.remotes;
+        edited.check()?;
+        Ok(edited.remotes)
+    }
+
+    fn overridden(
+        mut table: Table,
+        file: Option<&Path>,
+        variables: impl Iterator<Item = (String, String)>,
+    ) -> Result<Self, String> {
         let (mut overridden, mut registry) = (Vec::new(), None);
         for (name, value) in variables {
             if name == "INLAY_REGISTRY" {

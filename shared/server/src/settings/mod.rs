@@ -1,4 +1,5 @@
 mod check;
+mod current;
 mod environment;
 mod limits;
 mod load;
@@ -9,12 +10,14 @@ mod urls;
 use std::{collections::BTreeMap, env, fmt, path::PathBuf};
 
 use leptos_inlay_auth::SignIn;
+use leptos_inlay_protocol::Manifest;
 use leptos_inlay_registry::Location;
 use serde::{Deserialize, Deserializer};
 
+pub(crate) use self::current::Current;
 pub(crate) use self::limits::CallLimits;
 pub use self::limits::{Limits, RemoteLimits};
-pub(crate) use self::load::read_table;
+pub(crate) use self::load::{Source, read_table};
 pub(crate) use self::urls::{PREFIX, Urls};
 
 /// A shell's `inlay.toml`. Its paths are relative to the file.
@@ -37,6 +40,8 @@ pub(crate) use self::urls::{PREFIX, Urls};
 pub struct Settings {
     /// A folder, or `s3://BUCKET/PREFIX`. A shell does not start without it.
     pub registry: Option<Location>,
+    /// Whether teams may read and change the registry through this shell, with their tokens.
+    pub registry_api: bool,
     /// The folder for compiled modules and the last good revision. The default is in the user's cache.
     pub cache: Option<PathBuf>,
     /// What the gate calls this shell. The default is the name of its executable.
@@ -61,7 +66,8 @@ pub struct Settings {
     pub fallback_secret: Option<Secret>,
     /// How users sign in. Without it, no one does.
     pub sign_in: Option<SignIn>,
-    /// What each remote is given.
+    /// What each remote is given. A running shell follows edits of these in the file, unless its
+    /// code has changed them.
     pub remotes: BTreeMap<String, RemoteSettings>,
     /// Allows a missing or example secret. It is for showing the site, never for running it.
     pub demo: bool,
@@ -85,10 +91,15 @@ pub struct Settings {
     pub dev: bool,
     /// The remotes to take from a running workbench, each with its URL. Any implies `dev`.
     pub watch: BTreeMap<String, String>,
+    #[serde(skip)]
+    pub(crate) source: Option<Source>,
+    /// What a running shell reads in place of `remotes`. [`check`](Self::check) fills it.
+    #[serde(skip)]
+    pub(crate) current: Current,
 }
 
 /// One `[remotes.NAME]` of `inlay.toml`.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RemoteSettings {
@@ -122,7 +133,7 @@ fn one_or_several<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<String>, D::
 }
 
 /// Text that is never logged.
-#[derive(Clone, Deserialize)]
+#[derive(Clone, PartialEq, Deserialize)]
 #[serde(transparent)]
 pub struct Secret(pub(crate) String);
 
@@ -164,8 +175,18 @@ impl Settings {
     }
 
     pub(crate) fn call_limits(&self, remote: &str) -> CallLimits {
-        let own = self.remotes.get(remote).map(|it| it.limits.clone());
+        let own = self.current.get(remote).map(|it| it.limits.clone());
         self.limits.of_calls(&own.unwrap_or_default())
+    }
+
+    /// Fails if a release needs a setting or an upstream that it would not get.
+    pub(crate) fn ensure_gives(&self, release: &Manifest) -> Result<(), String> {
+        let name = release.name();
+        let given = self.current.get(name).unwrap_or_default().config();
+        let missing = release.config.missing_from(&given).next();
+        missing.map_or(Ok(()), |(table, key)| {
+            Err(format!("it needs {key:?} in `{table}` under `[remotes.{name}]`: add that, which needs no restart"))
+        })
     }
 
     pub(crate) fn uses_dictionaries(&self) -> bool {

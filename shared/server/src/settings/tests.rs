@@ -240,7 +240,8 @@ fn a_deadline_that_was_written_bounds_calls_until_they_have_their_own() {
             500,
         ),
     ] {
-        let settings = Settings::from_table(toml.parse().unwrap(), "".as_ref()).unwrap();
+        let mut settings = Settings::from_table(toml.parse().unwrap(), "".as_ref()).unwrap();
+        settings.check().unwrap();
         assert_eq!(
             settings.call_limits("cart").deadline.as_millis(),
             milliseconds,

@@ -16,8 +16,8 @@ use tokio::{
 };
 
 use super::{
-    Live, Site, earlier::drop_withdrawn, keep, load::load, registration::keep_registered, required,
-    trials, view::Code,
+    Live, Site, earlier::drop_withdrawn, edits, keep, load::load, registration::keep_registered,
+    required, trials, view::Code,
 };
 use crate::error::{Cause, Error};
 
@@ -69,6 +69,7 @@ pub(super) async fn start(live: &Arc<Live>) -> Result<(), Error> {
     complain_if_closed(live);
 
     tokio::spawn(poll(weak()));
+    tokio::spawn(edits::follow(weak()));
     tokio::spawn(follower.run(weak(), live.wanted.subscribe()));
     tokio::spawn(keep_registered(weak()));
     tokio::spawn(drop_withdrawn(weak()));

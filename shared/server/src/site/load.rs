@@ -230,6 +230,7 @@ fn check_compatible(live: &Live, manifest: &Manifest) -> Result<(), String> {
             "it needs {need:?}, which this shell lacks: upgrade the shell to a newer Inlay"
         ));
     }
+    live.settings.ensure_gives(manifest)?;
     manifest.description.uses.check()
 }
 

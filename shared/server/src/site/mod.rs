@@ -1,6 +1,7 @@
 //! The live site: it follows the registry, and keeps its releases ready to run.
 
 mod earlier;
+mod edits;
 mod follow;
 mod keep;
 mod load;
@@ -16,7 +17,9 @@ use std::sync::{Arc, PoisonError, RwLock, atomic::AtomicBool};
 
 use futures::FutureExt;
 use leptos_inlay_protocol::Name;
-use leptos_inlay_registry::{Asset, Lease, Revision, Shell as Expectations};
+use leptos_inlay_registry::{
+    Asset, Error as RegistryError, Lease, Registry, Revision, Shell as Expectations,
+};
 use tokio::sync::watch;
 
 use self::{
@@ -130,6 +133,20 @@ impl Live {
     /// Tells the gate that this process has stopped.
     pub(crate) async fn deregister(&self) {
         self.registration.end(&self.reader).await;
+    }
+
+    pub(crate) fn registry(&self) -> &Registry {
+        &self.reader.registry
+    }
+
+    /// The newest revision at this moment, for a guard that must not lag behind a revocation.
+    pub(crate) async fn newest(&self) -> Result<Arc<Revision>, RegistryError> {
+        let known = self.wanted();
+        let has_next = required(self.registry().has_revision(known.number + 1)).await?;
+        match has_next || self.is_registry_unreachable() {
+            true => Ok(Arc::new(required(self.registry().latest()).await?)),
+            false => Ok(known),
+        }
     }
 
     fn wanted(&self) -> Arc<Revision> {

@@ -128,6 +128,7 @@ fn status(live: &Live) -> Status {
         problems: site.problems.clone(),
         unreadable: live.reader.outage().clone(),
         replaced,
+        config: Some(live.settings.current.config()),
     }
 }
 

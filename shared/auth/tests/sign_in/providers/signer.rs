@@ -13,7 +13,7 @@ use aws_lc_rs::{
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use serde_json::{Value, json};
 
-pub(super) const CLIENT_SECRET: &str = "test-secret";
+pub(crate) const CLIENT_SECRET: &str = "test-secret";
 
 static RSA: LazyLock<RsaKeyPair> = LazyLock::new(new_rsa_key);
 static UNPUBLISHED_RSA: LazyLock<RsaKeyPair> = LazyLock::new(new_rsa_key);
@@ -29,7 +29,7 @@ fn encode(bytes: impl AsRef<[u8]>) -> String {
 }
 
 /// The provider's published keys.
-pub(super) fn key_set() -> Value {
+pub(crate) fn key_set() -> Value {
     // In DER, a key of this size has nine bytes before its modulus.
     let modulus = &RSA.public_key().as_ref()[9..][..256];
     let (x, y) = EC.public_key().as_ref()[1..].split_at(32);
@@ -41,7 +41,7 @@ pub(super) fn key_set() -> Value {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) enum Signer {
+pub(crate) enum Signer {
     #[default]
     Rsa,
     Ec,
@@ -54,7 +54,7 @@ pub(super) enum Signer {
 }
 
 impl Signer {
-    pub(super) fn sign(self, claims: &Value) -> String {
+    pub(crate) fn sign(self, claims: &Value) -> String {
         let header = match self {
             Self::Rsa | Self::UnknownKey => json!({ "alg": "RS256", "kid": "rsa" }),
             Self::Ec => json!({ "alg": "ES256", "kid": "ec" }),

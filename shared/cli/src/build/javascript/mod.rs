@@ -74,6 +74,7 @@ impl Project {
         let scope = styles::attach(sheet, &mut files, &mut blobs);
         files.same_origin = release::needs_same_origin(&blobs);
         let manifest = Manifest {
+            config: Default::default(),
             format: Manifest::FORMAT,
             version: version.clone(),
             description,

@@ -22,6 +22,7 @@ use super::{
 };
 use crate::operate::{
     delivery::Goal,
+    history::who,
     listing::served,
     provenance::{author, within_limit},
 };
@@ -132,7 +133,7 @@ pub(super) async fn confirm(
                     dt { "Last change" }
                     dd {
                         (last.action)
-                        @if let Some(author) = &last.provenance.author { ", by " (author) }
+                        @if let Some(author) = who(&last.provenance) { ", by " (author) }
                         @if let Some(time) = last.created { ", at " (when(time)) " UTC" }
                     }
                 }
@@ -171,8 +172,8 @@ pub(super) async fn perform(
     let seen = deployment_in(&app, form.seen, &name).await?;
     let provenance = Provenance {
         author: author(),
-        commit: None,
         message: Some(message).filter(|it| !it.is_empty()),
+        ..Provenance::default()
     };
     let registry = app.registry.by(provenance).expecting(&name, &seen);
     let Outcome { revision, .. } = (action.on(&seen)?)

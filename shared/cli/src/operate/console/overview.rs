@@ -12,8 +12,8 @@ use serde::Deserialize;
 use super::{
     App, actions,
     page::{
-        CHANGES_A_PAGE, Filter, Health, Page, changes, counted, lagging, not_found, page, previews,
-        remote_link, table,
+        CHANGES_A_PAGE, Filter, Health, Page, changes, counted, lagging, not_found, owner, page,
+        previews, remote_link, table,
     },
 };
 use crate::{build::size, operate::delivery::Goal};
@@ -28,12 +28,23 @@ pub(super) async fn remotes(State(app): State<Arc<App>>, Query(filter): Query<Fi
         .remotes
         .iter()
         .filter(|(name, _)| filter.admits(name));
+    let has_teams = !revision.teams.is_empty();
+    let mut headings = vec![
+        "Remote",
+        "Owner",
+        "Version",
+        "Runs",
+        "Uncompressed",
+        "Health",
+    ];
+    headings.retain(|it| has_teams || *it != "Owner");
     let rows = html! {
         @for (name, deployment) in shown {
             @for release in &deployment.live {
                 @let manifest = manifests.get(&release.id);
                 tr {
                     th scope="row" { (remote_link(name)) }
+                    @if has_teams { td { (owner(revision.teams.of_remote(name))) } }
                     td {
                         (release.version)
                         @if deployment.canary.is_some() { " " span.tag.trial { "has a canary" } }
@@ -58,7 +69,7 @@ pub(super) async fn remotes(State(app): State<Arc<App>>, Query(filter): Query<Fi
         (canaries(revision, &health))
         (previews(revision, |_| true))
         .heading { h2 { "Live" } (filter.form()) }
-        (table("Live", &["Remote", "Version", "Runs", "Uncompressed", "Health"], rows))
+        (table("Live", &headings, rows))
         (health.notes())
     };
     Ok(page("Remotes", "/", content))

@@ -4,6 +4,7 @@ use axum::{
     http::{StatusCode, header},
     response::{Html, IntoResponse, Response},
 };
+use leptos_inlay_protocol::Name;
 use leptos_inlay_registry::{Entry, Error as RegistryError, Provenance, Revision};
 use maud::{DOCTYPE, Markup, html};
 use serde::Deserialize;
@@ -11,7 +12,7 @@ use serde::Deserialize;
 use super::App;
 use crate::operate::{
     delivery::{Answer, State},
-    history::{short, time},
+    history::{short, time, who},
     metrics::Counters,
 };
 
@@ -140,11 +141,11 @@ pub(super) const CHANGES_A_PAGE: usize = 50;
 pub(super) fn changes(entries: &[Entry], path: &str) -> Markup {
     let rows = html! {
         @for entry in entries.iter().take(CHANGES_A_PAGE) {
-            @let Provenance { author, commit, message } = &entry.provenance;
+            @let Provenance { commit, message, .. } = &entry.provenance;
             tr {
                 td { (entry.number) }
                 td.wide { (entry.action) @if let Some(it) = message { br; span.muted { (it) } } }
-                td { (author.as_deref().unwrap_or_default()) }
+                td { (who(&entry.provenance).unwrap_or_default()) }
                 td { @if let Some(it) = commit { code title=(it) { (short(it)) } } }
                 td.muted { (entry.created.map(when).unwrap_or_default()) }
             }
@@ -264,4 +265,8 @@ impl Health {
 /// Such as "1 remote" or "7 remotes".
 pub(super) fn counted(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+pub(super) fn owner(team: Option<&Name>) -> Markup {
+    html! { @if let Some(team) = team { (team) } @else { span.muted { "the operator" } } }
 }

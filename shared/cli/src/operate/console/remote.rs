@@ -13,7 +13,8 @@ use super::{
     App, actions,
     overview::runs,
     page::{
-        CHANGES_A_PAGE, Health, Page, changes, counted, lagging, not_found, page, previews, table,
+        CHANGES_A_PAGE, Health, Page, changes, counted, lagging, not_found, owner, page, previews,
+        table,
     },
     picture,
 };
@@ -82,6 +83,7 @@ pub(super) async fn show(
                 @else { "Up to date: " (serving.count()) " of " (counted(answers.len() as u64, "replica")) "." }
             }
         }
+        @if !revision.teams.is_empty() { p { "Owner: " (owner(revision.teams.of_remote(&name))) } }
         (lagging(&answers))
         .heading { h2 { "Releases" } p { (actions::links(revision, &name, deployment)) } }
         (table("Releases", &["Version", "State", "Runs", "Download", "Server module", "Health"], rows))

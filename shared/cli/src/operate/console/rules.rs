@@ -1,4 +1,4 @@
-//! The layouts' routes, and the access rules.
+//! The layouts' routes, the access rules, and the teams.
 
 use std::sync::Arc;
 
@@ -7,15 +7,23 @@ use maud::html;
 
 use super::{
     App,
-    page::{Page, page, remote_link, table},
+    page::{Page, owner, page, remote_link, table},
 };
 
 pub(super) async fn routes(State(app): State<Arc<App>>) -> Page {
     let revision = app.registry.existing().await?;
+    let teams = &revision.teams;
+    let headings = |all: [&'static str; 5]| {
+        Vec::from_iter(
+            all.into_iter()
+                .filter(|it| *it != "Owner" || !teams.is_empty()),
+        )
+    };
     let layouts = html! {
         @for (name, layout) in &revision.layouts {
             tr {
                 th scope="row" { (name) }
+                @if !teams.is_empty() { td { (owner(teams.of_layout(layout))) } }
                 td { @if let Some(route) = &layout.route { code { (route) } } }
                 td { @if let Some(parent) = &layout.parent { (parent.layout) } }
                 td.wide { @for it in layout.areas.iter().flat_map(|it| &it.remotes) { (remote_link(&it.name)) " " } }
@@ -26,6 +34,7 @@ pub(super) async fn routes(State(app): State<Arc<App>>) -> Page {
         @for (name, rule) in &revision.access.0 {
             tr {
                 th scope="row" { (name) }
+                @if !teams.is_empty() { td { (owner(teams.of_rule(rule))) } }
                 td.wide { @for route in &rule.routes { code { (route) } " " } }
                 td.wide { @for it in &rule.remotes { (remote_link(it)) " " } }
                 td {
@@ -35,12 +44,26 @@ pub(super) async fn routes(State(app): State<Arc<App>>) -> Page {
             }
         }
     };
+    let parts = html! {
+        @for (name, team) in &teams.0 {
+            tr {
+                th scope="row" { (name) }
+                td { @for route in &team.routes { code { (route) } " " } }
+                td { @for pattern in &team.remotes { code { (pattern) } " " } }
+                td.wide { @for trust in &team.trust { (trust) @if trust.previews_only { ", for previews" } br; } }
+            }
+        }
+    };
     let content = html! {
         h2 { "Layouts" }
-        (table("Layouts", &["Layout", "Route", "Inside", "Remotes"], layouts))
+        (table("Layouts", &headings(["Layout", "Owner", "Route", "Inside", "Remotes"]), layouts))
         p.muted { "The routes in a shell's own code are not in the registry." }
         h2 { "Access rules" }
-        (table("Access rules", &["Rule", "Routes", "Remotes", "Roles needed"], rules))
+        (table("Access rules", &headings(["Rule", "Owner", "Routes", "Remotes", "Roles needed"]), rules))
+        @if !teams.is_empty() {
+            h2 { "Teams" }
+            (table("Teams", &["Team", "Routes", "Remotes", "Trusts"], parts))
+        }
     };
     Ok(page("Routes", "/routes", content))
 }

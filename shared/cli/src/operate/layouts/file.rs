@@ -1,10 +1,11 @@
-//! A file of layouts, access rules and vendors, as people write it.
+//! A file of layouts, access rules, vendors and teams, as people write it.
 
 use std::collections::BTreeMap;
 
 use leptos_inlay_protocol::{Name, Version, markup::is_language_tag, render::Role};
 use leptos_inlay_registry::{
     layout::{Load, Parent, Route, Translations},
+    team::{Pattern, Provider},
     vendor::Needs,
 };
 use serde::Deserialize;
@@ -28,6 +29,38 @@ pub(super) struct Document {
     pub(super) remove_vendors: Vec<Spanned<String>>,
     #[serde(default, rename = "vendor")]
     pub(super) vendors: Vec<Vendor>,
+    /// The stored teams to take away, with their tokens.
+    #[serde(default)]
+    pub(super) remove_teams: Vec<Spanned<Name>>,
+    #[serde(default, rename = "team")]
+    pub(super) teams: Vec<Team>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Team {
+    pub(super) name: Spanned<Name>,
+    #[serde(default)]
+    pub(super) remotes: Vec<Pattern>,
+    #[serde(default)]
+    pub(super) routes: Vec<Route>,
+    #[serde(default)]
+    pub(super) trust: Vec<Trust>,
+    pub(super) daily_mb: Option<u32>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Trust {
+    pub(super) provider: Spanned<Provider>,
+    pub(super) issuer: Option<String>,
+    pub(super) audience: String,
+    pub(super) repository: String,
+    pub(super) repository_id: Option<u64>,
+    pub(super) branch: Option<String>,
+    pub(super) environment: Option<String>,
+    #[serde(default)]
+    pub(super) previews_only: bool,
 }
 
 #[derive(Deserialize)]
@@ -57,6 +90,7 @@ pub(super) struct Layout {
     pub(super) name: Spanned<Name>,
     pub(super) route: Option<Spanned<Route>>,
     pub(super) parent: Option<Spanned<Parent>>,
+    pub(super) team: Option<Spanned<Name>>,
     pub(super) title: Option<String>,
     pub(super) areas: Vec<Spanned<Name>>,
     #[serde(default)]

@@ -1,10 +1,11 @@
-//! Turns a file of layouts, access rules and vendors into a change of the registry, or into a mistake with its line.
+//! Turns a file of layouts, access rules, vendors and teams into a change of the registry, or into a mistake with its line.
 
 mod access;
 mod file;
 mod links;
 mod props;
 mod structure;
+mod teams;
 mod vendors;
 
 use std::{
@@ -54,11 +55,6 @@ fn located(path: &Path, text: &str, Mistake(at, cause): Mistake) -> anyhow::Erro
     anyhow!("{}:{line}: {cause}", path.display())
 }
 
-/// Whether layouts that come from no file have their parents, and routes that are not ambiguous.
-pub(crate) fn fit_together(layouts: &Layouts) -> Result<(), String> {
-    structure::check(layouts, &file::Document::default()).map_err(|Mistake(_, cause)| cause)
-}
-
 impl LayoutFile {
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let text = folder::read_text(path)?;
@@ -86,8 +82,18 @@ impl LayoutFile {
         options: Options,
     ) -> Result<Outcome, Error> {
         let name = self.path.file_name().unwrap_or_default().display();
+        let team = registry.actor().await?.map(|it| &it.team);
         let change = registry.change(options, async |lineup| -> Result<_, Error> {
-            let (mut revision, blobs) = self.apply(&lineup)?;
+            let (revision, blobs) = self.apply(&lineup, team)?;
+            let after = Lineup {
+                revision,
+                manifests: lineup.manifests.clone(),
+            };
+            // First, since whose a page is says more than that its route is ambiguous.
+            registry.ensure_allowed(&lineup, &after, options).await?;
+            let mut revision = after.revision;
+            structure::check(&revision.layouts, &self.document)
+                .map_err(|it| located(&self.path, &self.text, it))?;
             revision.action = format!("apply {name}");
             for (owner, blob) in blobs.iter().filter(|_| !options.dry_run) {
                 registry
@@ -100,7 +106,7 @@ impl LayoutFile {
     }
 
     /// The revision with this file's changes, and the files to upload, each with its owner.
-    fn apply(&self, lineup: &Lineup) -> Result<(Revision, Vec<(Name, Blob)>)> {
+    fn apply(&self, lineup: &Lineup, team: Option<&Name>) -> Result<(Revision, Vec<(Name, Blob)>)> {
         let mut revision = lineup.revision.clone();
         let contracts = revision.remotes.keys().map(|name| {
             let offered = lineup.offered(name, false).into_iter();
@@ -112,9 +118,10 @@ impl LayoutFile {
         let contracts = contracts.collect();
         let locate = |mistake| located(&self.path, &self.text, mistake);
         let of_layouts = self
-            .change(&mut revision.layouts, &contracts)
+            .change(&mut revision.layouts, &contracts, team)
             .map_err(locate)?;
         access::change(&mut revision, &self.document).map_err(locate)?;
+        teams::change(&mut revision.teams, &self.document).map_err(locate)?;
         let of_vendors = vendors::change(&mut revision.vendors, &self.document, self.folder())
             .map_err(locate)?;
         let of_layouts = of_layouts
@@ -134,6 +141,7 @@ impl LayoutFile {
         &self,
         layouts: &mut Layouts,
         contracts: &Contracts<'_>,
+        team: Option<&Name>,
     ) -> Result<Vec<Blob>, Mistake> {
         let file::Document {
             layouts: added,
@@ -142,10 +150,13 @@ impl LayoutFile {
             remove_access,
             vendors,
             remove_vendors,
+            teams,
+            remove_teams,
         } = &self.document;
-        let removed = remove.len() + remove_access.len() + remove_vendors.len();
-        if added.len() + access.len() + vendors.len() + removed == 0 {
-            let cause = "there is nothing to apply: add a `[[layout]]`, an `[[access]]` or a `[[vendor]]`, or `remove = [\"NAME\"]`";
+        let removed =
+            remove.len() + remove_access.len() + remove_vendors.len() + remove_teams.len();
+        if added.len() + access.len() + vendors.len() + teams.len() + removed == 0 {
+            let cause = "there is nothing to apply: add a `[[layout]]`, an `[[access]]`, a `[[vendor]]` or a `[[team]]`, or `remove = [\"NAME\"]`";
             return Err(Mistake(0, cause.to_owned()));
         }
         let mut named = BTreeSet::new();
@@ -168,7 +179,15 @@ impl LayoutFile {
 
         let mut links = links::Reader::new(self.folder());
         for written in &self.document.layouts {
+            if let Some(team) = written.team.as_ref().filter(|_| written.route.is_some()) {
+                return Err(mistake(
+                    team,
+                    "a layout with a `route` belongs to the team that has the route: take `team` out",
+                ));
+            }
+            let team = written.team.as_ref().map(Spanned::get_ref).or(team);
             let layout = Layout {
+                team: team.filter(|_| written.route.is_none()).cloned(),
                 route: written.route.clone().map(Spanned::into_inner),
                 parent: written.parent.clone().map(Spanned::into_inner),
                 title: written.title.clone(),
@@ -186,7 +205,6 @@ impl LayoutFile {
             };
             layouts.insert(written.name.get_ref().clone(), layout);
         }
-        structure::check(layouts, &self.document)?;
         Ok(links.blobs)
     }
 }

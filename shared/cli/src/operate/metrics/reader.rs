@@ -10,19 +10,20 @@ use std::{
 use anyhow::{Context, Result, bail, ensure};
 use futures::future::join_all;
 use leptos_inlay_protocol::Name;
-use reqwest::{Client, redirect::Policy};
+use reqwest::{Client, Method, redirect::Policy};
 use serde::Deserialize;
 use url::Url;
 
 use super::{Labels, Reading, SAMPLED_AT};
-use crate::support::progress::inert;
+use crate::support::{api::Credential, progress::inert, settings::RegistryArgument};
 
+const KEY: &str = "INLAY_METRICS_KEY";
 const TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_BYTES: usize = 64 << 20;
 
 #[derive(clap::Args, Clone)]
 pub(crate) struct MetricsArguments {
-    /// A replica to read metrics from, with INLAY_METRICS_KEY. Repeat it for each
+    /// A replica to read metrics from, with INLAY_METRICS_KEY or else the team's token. Repeat it for each
     #[arg(long = "shell", value_name = "URL", value_parser = http_url)]
     shells: Vec<Url>,
     /// Read them from this Prometheus instead, with INLAY_PROMETHEUS_TOKEN if that is set
@@ -36,6 +37,8 @@ pub(crate) struct MetricsArguments {
 pub(crate) struct MetricsReader {
     from: MetricsArguments,
     client: Client,
+    /// What stands in for [`KEY`].
+    credential: Option<Credential>,
     /// The jobs that have had series of Inlay's. A job has none while all its targets are down.
     jobs: Mutex<BTreeSet<Option<String>>>,
 }
@@ -48,7 +51,7 @@ fn http_url(text: &str) -> Result<Url, &'static str> {
 
 impl MetricsArguments {
     /// `None` if no flag says where the metrics are.
-    pub(crate) fn open(&self) -> Result<Option<MetricsReader>> {
+    pub(crate) fn open(&self, registry: &RegistryArgument) -> Result<Option<MetricsReader>> {
         if self.shells.is_empty() && self.prometheus.is_none() {
             return Ok(None);
         }
@@ -60,6 +63,7 @@ impl MetricsArguments {
         Ok(Some(MetricsReader {
             from: self.clone(),
             client,
+            credential: registry.credential()?,
             jobs: Mutex::default(),
         }))
     }
@@ -77,7 +81,7 @@ impl MetricsReader {
                 shown(url)
             ));
         }
-        let ask = |url| self.get(below(url, "_inlay/metrics"), "INLAY_METRICS_KEY");
+        let ask = |url| self.get(below(url, "_inlay/metrics"), KEY);
         let answers = join_all(self.from.shells.iter().map(ask)).await;
         for (url, answer) in self.from.shells.iter().zip(answers) {
             if let Err(error) =
@@ -171,10 +175,14 @@ impl MetricsReader {
 
     /// Sends the value of the environment variable `key`, if it is set, as a bearer token.
     async fn get(&self, url: Url, key: &str) -> Result<String> {
-        let mut request = self.client.get(url);
-        if let Ok(token) = env::var(key) {
-            request = request.bearer_auth(token.trim());
-        }
+        let request = match (
+            env::var(key).ok().filter(|it| !it.is_empty()),
+            self.credential.as_ref().filter(|_| key == KEY),
+        ) {
+            (Some(token), _) => self.client.get(url).bearer_auth(token.trim()),
+            (_, Some(team)) => team.request(&self.client, Method::GET, url).await?,
+            (_, None) => self.client.get(url),
+        };
         let mut response = request.send().await.map_err(reqwest::Error::without_url)?;
         let mut body = Vec::new();
         while let Some(chunk) = response

@@ -65,6 +65,7 @@ pub(crate) async fn run(
     change: &ChangeArguments,
 ) -> Result<Report, Failure<Report>> {
     let (registry, options) = change.open().await?;
+    registry.ensure_owns(name).await?;
     let latest = registry.latest().await?;
     let deployment = latest.remotes.get(name).with_context(|| {
         format!("no remote `{name}` is published: `cargo inlay list` shows those that are")

@@ -59,11 +59,17 @@ pub(super) struct RenderCache {
 }
 
 impl Key {
-    pub(super) fn of(release: &str, request: &mut Request) -> Self {
+    /// `edition` is that of the remote's settings, whose upstreams are not in `request`.
+    pub(super) fn of(release: &str, edition: u64, request: &mut Request) -> Self {
         // Props are hashed as they are, since escaping them would take longer than hashing.
         let props = std::mem::take(&mut request.props);
         let rest = serde_json::to_vec(request).expect("a request has only text keys");
-        let key = Self::hash([release.as_bytes(), &rest, props.as_bytes()]);
+        let key = Self::hash([
+            release.as_bytes(),
+            &edition.to_le_bytes(),
+            &rest,
+            props.as_bytes(),
+        ]);
         request.props = props;
         key
     }
@@ -73,7 +79,7 @@ impl Key {
         Self::hash([&self.0, &asked, &facts.answer(question)])
     }
 
-    fn hash(parts: [&[u8]; 3]) -> Self {
+    fn hash<const N: usize>(parts: [&[u8]; N]) -> Self {
         let mut hash = Sha256::new();
         for part in parts {
             hash.update(part.len().to_le_bytes());
@@ -221,7 +227,7 @@ mod tests {
         let cache = RenderCache::new(32 << 20).unwrap();
         for (kilobytes, code) in [(2000, "miss"), (2100, "pass"), (16_000, "pass")] {
             let request = &mut Request::new(kilobytes.to_string(), Snapshot::new());
-            let key = Key::of("release", request);
+            let key = Key::of("release", 0, request);
             let reuse = keep(&cache, key, kilobytes * 1000);
             let is_kept = cache.get(key, &Facts::default()).is_some();
             assert_eq!((reuse.code(), is_kept), (code, code == "miss"));
@@ -233,7 +239,7 @@ mod tests {
         const BYTES: u64 = 1 << 20;
         let cache = RenderCache::new(BYTES).unwrap();
         let is_hit = |props: String| {
-            let key = Key::of("release", &mut Request::new(props, Snapshot::new()));
+            let key = Key::of("release", 0, &mut Request::new(props, Snapshot::new()));
             let is_hit = cache.get(key, &Facts::default()).is_some();
             if !is_hit {
                 keep(&cache, key, 1000);

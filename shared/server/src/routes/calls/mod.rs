@@ -264,7 +264,7 @@ impl IncomingCall {
             replace("x-forwarded-for", &format!("{earlier}{}", peer.ip()));
         }
         if let Some(Ok(authorization)) = headers.get(header::AUTHORIZATION).map(|it| it.to_str()) {
-            match settings.remotes.get(&self.name).is_some_and(|it| it.pass_authorization) {
+            match settings.current.get(&self.name).is_some_and(|it| it.pass_authorization) {
                 true => replace("authorization", authorization),
                 false => remote.warn_once(format!(
                     "a caller's `Authorization` is withheld, since it may be the site's credential: \

@@ -1,0 +1,134 @@
+//! Commits the revision that a caller proposes, unless no command could have made it.
+
+use std::{collections::BTreeSet, future::ready};
+
+use http::StatusCode;
+use leptos_inlay_protocol::{File, limit::Limit};
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::server::Refusal;
+use crate::{
+    Deployment, Lineup, Options, Registry, Revision,
+    layout::{self, Link},
+    major,
+    team::Actor,
+};
+
+/// Every revision repeats it, and every shell reads those.
+const SHARE: Limit = Limit::new("a team's layouts, access rules and previews", 4);
+const MAX_ACTION_BYTES: usize = 8000;
+const MAX_MAJORS: usize = 32;
+
+pub(super) async fn commit(
+    registry: &Registry,
+    actor: &Actor,
+    written: Value,
+    force: bool,
+) -> Result<Revision, Refusal> {
+    let proposed = Revision::deserialize(&written).map_err(Refusal::invalid)?;
+    let understood = serde_json::to_value(&proposed).map_err(Refusal::invalid)?;
+    if understood != written {
+        return Err(Refusal::invalid(
+            "the change has a part that this shell does not know: use the command of the shell's Inlay, or upgrade the shell",
+        ));
+    }
+    let options = Options {
+        dry_run: false,
+        force,
+    };
+    let change = |before: Lineup| ready(adopt(before.revision, proposed.clone(), actor));
+    Ok(registry.change(options, change).await?.revision)
+}
+
+/// Takes from `proposed` only what a command chooses. The rest is worked out here again.
+fn adopt(before: Revision, proposed: Revision, actor: &Actor) -> Result<Revision, Refusal> {
+    if proposed.number != before.number {
+        return Err(Refusal(
+            StatusCode::CONFLICT,
+            "another change came first".to_owned(),
+        ));
+    }
+    let after = Revision {
+        action: proposed.action,
+        remotes: proposed.remotes,
+        layouts: proposed.layouts,
+        access: proposed.access,
+        previews: proposed.previews,
+        vendors: proposed.vendors,
+        teams: proposed.teams,
+        tokens: proposed.tokens,
+        ..before.clone()
+    };
+    ensure_well_formed(&before, &after).map_err(Refusal::invalid)?;
+    let [old, new] = [&before, &after].map(|it| share(it, actor));
+    if new > old {
+        SHARE
+            .check(new)
+            .map_err(|limit| Refusal::invalid(format!("{limit}: remove some")))?;
+    }
+    Ok(after)
+}
+
+fn ensure_well_formed(before: &Revision, after: &Revision) -> Result<(), String> {
+    if after.action.len() > MAX_ACTION_BYTES {
+        return Err(format!("an action may have up to {MAX_ACTION_BYTES} bytes"));
+    }
+    for name in before.remotes.keys().chain(after.remotes.keys()) {
+        let new = after.remotes.get(name);
+        if new != before.remotes.get(name) && !new.is_some_and(|it| is_sound(it, before.number)) {
+            return Err(format!("no command leaves `{name}` with those releases"));
+        }
+    }
+    for (id, preview) in &after.previews {
+        let is_id = id.len() <= 32 && id.bytes().all(|it| it.is_ascii_hexdigit());
+        let is_sound = match before.previews.get(id) {
+            Some(old) => old == preview,
+            None => is_id && !preview.releases.is_empty(),
+        };
+        if !is_sound {
+            return Err("a preview needs an id and a release, and cannot be changed".to_owned());
+        }
+    }
+    if before.layouts == after.layouts {
+        return Ok(());
+    }
+    let links = after
+        .layouts
+        .values()
+        .flat_map(|it| it.sheets.iter().chain(&it.scripts));
+    for link in links {
+        if let Link::Stored { file, assets } = link
+            && !assets.iter().chain([file]).all(|it| File::is_name(it))
+        {
+            return Err("a layout names a file that the registry cannot have".to_owned());
+        }
+    }
+    layout::check(&after.layouts).map_err(|fault| fault.cause)
+}
+
+fn is_sound(deployment: &Deployment, now: u64) -> bool {
+    let Deployment {
+        live,
+        canary,
+        before,
+    } = deployment;
+    let majors = BTreeSet::from_iter(live.iter().map(|it| major(&it.version)));
+    (1..=MAX_MAJORS).contains(&live.len())
+        && majors.len() == live.len()
+        && live.is_sorted_by(|a, b| a.version > b.version)
+        && canary.as_ref().is_none_or(|it| it.percent <= 100)
+        && before.is_none_or(|it| it <= now)
+}
+
+/// How many bytes of a revision are the team's.
+fn share(revision: &Revision, actor: &Actor) -> usize {
+    let (teams, own) = (&revision.teams, Some(&actor.team));
+    let mut share = revision.clone();
+    (share.remotes).retain(|name, _| teams.of_remote(name) == own);
+    (share.layouts).retain(|_, layout| teams.of_layout(layout) == own);
+    (share.access.0).retain(|_, rule| teams.of_rule(rule) == own);
+    (share.previews).retain(|_, it| it.releases.keys().any(|name| teams.of_remote(name) == own));
+    let parts = (share.remotes, share.layouts, share.access, share.previews);
+    serde_json::to_vec(&parts).map_or(usize::MAX, |json| json.len())
+}
