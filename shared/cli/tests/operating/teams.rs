@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::{
     command::text,
     harness::{
-        Answer, Built, Configure, Fetch, Finished, Process, S3, Server, Site, Visitors,
+        Answer, Built, Configure, Fetch, Finished, Process, S3, Server, Site, Visitors, Wire,
         assert_includes, assert_line, client, sample, slots_page, wait_until,
     },
     replicas::QUICK,
@@ -327,7 +327,20 @@ fn a_token_is_stored_as_a_hash_and_can_be_narrow_expire_and_be_revoked() {
     narrow.run(&format!("preview end {}", text(&preview)));
 
     wait_until(|| brief.send(Method::GET, "actor", "").status == 401);
+    let headers = [
+        &*format!("authorization: Bearer {}", wide.variable.1),
+        "transfer-encoding: chunked",
+    ];
+    let key = format!("remotes/note/assets/{}.txt", fingerprint(b"late"));
+    let mut begun = Wire::open(
+        &shell,
+        &format!("PUT /_inlay/registry/objects/{key}"),
+        &headers,
+    );
+    begun.send_chunk("late");
     site.run(&format!("token stock --revoke {}", wide.variable.1));
+    begun.send_chunk("");
+    begun.expect("401 Unauthorized");
     assert_line(&wide.run_to(1, "list").stderr, "has expired, is revoked");
     site.apply("remove_teams = ['stock']");
     site.apply(TEAMS);
@@ -419,6 +432,23 @@ fn a_request_that_no_command_has_made_gains_nothing() {
         assert_eq!(answer.status, status, "{path}: {:.200}", answer.text);
     }
     assert_eq!(shell.get("/_inlay/registry/objects/newest").status, 401);
+
+    let mut understated = release("stock", "0.2.0").0;
+    understated.manifest.files.script.size = 1;
+    let json = String::from_utf8(understated.manifest_json()).unwrap();
+    let answer = stock.send(Method::PUT, &named("stock/releases", &json), json.clone());
+    assert_line(&answer.text, "does not fit the files of `stock`");
+    let link = |at| {
+        format!(
+            "[[layout]]\nname = 'l{at}'\nareas = ['main']\nparent = {{ layout = 'l{}', area = 'main' }}\n",
+            at + 1
+        )
+    };
+    let chain = String::from_iter((0..40).map(link)) + &page("l40", "/stock");
+    assert_line(
+        &stock.run_to(1, stock.applying(&chain)).stderr,
+        "32 parents or more",
+    );
 
     let theirs = before["remotes"]["faulty"]["live"].clone();
     let orphan = json!({

@@ -13,6 +13,7 @@
 
 mod allowance;
 mod client;
+mod manifest;
 mod proposal;
 mod server;
 

@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, future::ready};
 
 use http::StatusCode;
 use leptos_inlay_protocol::{File, limit::Limit};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::server::Refusal;
@@ -15,8 +15,13 @@ use crate::{
     team::Actor,
 };
 
-/// Every revision repeats it, and every shell reads those.
-const SHARE: Limit = Limit::new("a team's layouts, access rules and previews", 4);
+/// Every revision repeats these, and every shell reads those. Previews have their own limit, so that
+/// no pull request can keep its team from releasing.
+const SHARES: [Limit; 2] = [
+    Limit::new("a team's remotes, layouts and access rules", 4),
+    Limit::new("a team's previews", 1),
+];
+const GROWTH: Limit = Limit::new("what one change adds", 4);
 const MAX_ACTION_BYTES: usize = 8000;
 const MAX_MAJORS: usize = 32;
 
@@ -60,13 +65,18 @@ fn adopt(before: Revision, proposed: Revision, actor: &Actor) -> Result<Revision
         tokens: proposed.tokens,
         ..before.clone()
     };
-    ensure_well_formed(&before, &after).map_err(Refusal::invalid)?;
-    let [old, new] = [&before, &after].map(|it| share(it, actor));
-    if new > old {
-        SHARE
-            .check(new)
-            .map_err(|limit| Refusal::invalid(format!("{limit}: remove some")))?;
+    // Sizes first, since the other checks take longer the more there is.
+    let too_much = |limit| Refusal::invalid(format!("{limit}: remove some"));
+    GROWTH
+        .check(size(&after).saturating_sub(size(&before)))
+        .map_err(too_much)?;
+    let [old, new] = [&before, &after].map(|it| shares(it, actor));
+    for ((limit, old), new) in SHARES.into_iter().zip(old).zip(new) {
+        if new > old {
+            limit.check(new).map_err(too_much)?;
+        }
     }
+    ensure_well_formed(&before, &after).map_err(Refusal::invalid)?;
     Ok(after)
 }
 
@@ -121,14 +131,20 @@ fn is_sound(deployment: &Deployment, now: u64) -> bool {
         && before.is_none_or(|it| it <= now)
 }
 
-/// How many bytes of a revision are the team's.
-fn share(revision: &Revision, actor: &Actor) -> usize {
+/// How many bytes of a revision are the team's, for each of [`SHARES`].
+fn shares(revision: &Revision, actor: &Actor) -> [usize; 2] {
     let (teams, own) = (&revision.teams, Some(&actor.team));
     let mut share = revision.clone();
     (share.remotes).retain(|name, _| teams.of_remote(name) == own);
     (share.layouts).retain(|_, layout| teams.of_layout(layout) == own);
     (share.access.0).retain(|_, rule| teams.of_rule(rule) == own);
     (share.previews).retain(|_, it| it.releases.keys().any(|name| teams.of_remote(name) == own));
-    let parts = (share.remotes, share.layouts, share.access, share.previews);
-    serde_json::to_vec(&parts).map_or(usize::MAX, |json| json.len())
+    [
+        size(&(share.remotes, share.layouts, share.access)),
+        size(&share.previews),
+    ]
+}
+
+fn size(part: &impl Serialize) -> usize {
+    serde_json::to_vec(part).map_or(usize::MAX, |json| json.len())
 }

@@ -2,17 +2,18 @@
 
 use bytes::Bytes;
 use http::{Method, StatusCode};
-use leptos_inlay_protocol::{File, Name, fingerprint, limit::Limit};
+use leptos_inlay_protocol::{File, Name, fingerprint};
 
-use super::{Change, Listed, Request, Response, Submission, allowance::Allowance, proposal};
+use super::{
+    Change, Listed, Request, Response, Submission, allowance::Allowance, manifest, proposal,
+};
 use crate::{
-    Error, Options, Provenance, Registry, Release, Revision, layout,
+    Error, Options, Provenance, Registry, Revision, layout,
     release::EXECUTABLES,
-    team::{Actor, Teams},
+    team::{Actor, Right, Teams},
     to_json,
 };
 
-const MANIFEST: Limit = Limit::new("a manifest", 16);
 /// For an author, a commit and a message.
 const MAX_CHARACTERS: usize = 2000;
 
@@ -149,6 +150,10 @@ impl Session<'_> {
         let name: Name = owner.parse().map_err(Refusal::invalid)?;
         if name != layout::assets_owner() || folder != "assets" {
             self.ensure_owns(owner)?;
+        } else {
+            self.registry
+                .ensure_may("store a layout's file", Right::Release)
+                .await?;
         }
         if !File::is_name(file) || !file.starts_with(&fingerprint(&body)) {
             return Err(Refusal::invalid(format!(
@@ -157,7 +162,7 @@ impl Session<'_> {
         }
         match folder {
             "assets" | "server" | EXECUTABLES => {}
-            "releases" => check_manifest(&name, key, &body)?,
+            "releases" => manifest::check(&self.registry, &name, key, &body).await?,
             _ => {
                 return Err(Refusal::forbidden(format!(
                     "only the operator may write {key}"
@@ -225,24 +230,4 @@ impl Session<'_> {
         let _ = allowance.spend(revision.to_json().len()).await;
         Ok(revision)
     }
-}
-
-/// Every command and every shell reads a manifest, so one that they could not would stop other teams.
-fn check_manifest(name: &Name, key: &str, json: &[u8]) -> Result<(), Refusal> {
-    MANIFEST.check(json.len()).map_err(Refusal::invalid)?;
-    let manifest = Release::parse_manifest(key, json)?;
-    manifest
-        .description
-        .uses
-        .check()
-        .map_err(Refusal::invalid)?;
-    let (files, executable) = (&manifest.files, manifest.executable());
-    let stored = files.for_browsers().chain(&files.server).map(|it| &it.name);
-    let mut named = stored.chain(files.public.values()).chain(&executable);
-    if manifest.name() != name || !named.all(|it| File::is_name(it)) {
-        return Err(Refusal::invalid(format!(
-            "{key} is not a manifest of `{name}`: build it again"
-        )));
-    }
-    Ok(())
 }

@@ -18,6 +18,9 @@ pub fn assets_owner() -> Name {
     "layouts".parse().expect("it is a valid name")
 }
 
+/// How many layouts a page may be made of. A shell renders each inside its parent, by recursion.
+const MAX_DEPTH: usize = 32;
+
 /// A revision's layouts, by name.
 pub type Layouts = BTreeMap<Name, Layout>;
 
@@ -164,12 +167,15 @@ pub fn find<'a, 'p>(
     Some((best.0, best.2))
 }
 
-/// A layout, and then each of its ancestors once.
+/// A layout, and then each of its ancestors once, as far as [`check`] allows them.
 pub fn lineage<'a>(layouts: &'a Layouts, name: &Name) -> Vec<(&'a Name, &'a Layout)> {
     let mut lineage: Vec<(&Name, &Layout)> = Vec::new();
     let mut next = layouts.get_key_value(name);
     while let Some(found) = next.filter(|(name, _)| lineage.iter().all(|(seen, _)| seen != name)) {
         lineage.push(found);
+        if lineage.len() == MAX_DEPTH {
+            break;
+        }
         next = found
             .1
             .parent

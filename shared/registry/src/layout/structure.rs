@@ -2,7 +2,7 @@
 
 use leptos_inlay_protocol::{Name, render::Role};
 
-use super::{Layout, Layouts, RouteIndex, UrlPart, lineage};
+use super::{Layout, Layouts, MAX_DEPTH, RouteIndex, UrlPart, lineage};
 
 /// Why some layouts do not.
 #[derive(Debug)]
@@ -71,6 +71,16 @@ impl Checker<'_> {
             Some(_) => {
                 let ancestors =
                     Vec::from_iter(lineage(self.0, of).into_iter().map(|(name, _)| name));
+                if ancestors.len() == MAX_DEPTH {
+                    let cause = format!(
+                        "`{name}` has {MAX_DEPTH} parents or more, one inside the other: take some away"
+                    );
+                    return Err(Fault::new(
+                        [name].into_iter().chain(ancestors),
+                        Key::Parent,
+                        cause,
+                    ));
+                }
                 if !ancestors.contains(&name) {
                     return Ok(());
                 }

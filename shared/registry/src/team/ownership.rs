@@ -186,6 +186,21 @@ impl<'a> Check<'a> {
                 self.refuse_paths(format!("the public file {path} of {of}"), owner);
             }
         }
+        // The revision would have to say whose file is served, at each such path.
+        for other in self.after.manifests().filter(|it| it.name() != name) {
+            let mut own = manifest.files.public.iter();
+            let contested = &self.before.revision.contested;
+            let clash = own.find(|(path, file)| {
+                other.files.public.get(*path).is_some_and(|it| it != *file)
+                    && !contested.contains_key(*path)
+            });
+            if let Some((path, _)) = clash {
+                self.refuse(format!(
+                    "{of} and `{}` have different public files at {path}: give each a path of its own",
+                    other.name()
+                ));
+            }
+        }
         for cookie in &manifest.description.uses.cookies {
             let has_it = |it: &&&Manifest| it.description.uses.shares_cookie(cookie);
             let holders = Vec::from_iter(served.iter().filter(has_it).map(|it| it.name()));

@@ -12,6 +12,8 @@ use crate::read::referred;
 /// How many pairs of schemas one comparison may look at, and how deep it may go.
 const MAX_STEPS: usize = 200_000;
 const MAX_DEPTH: usize = 64;
+/// The same for finding two schemas equal, which takes far less stack for each level.
+const MAX_EQUAL_DEPTH: usize = 512;
 
 /// One way in which a writer and a reader differ.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -87,7 +89,7 @@ fn inside(parent: &str, field: &str) -> String {
 impl Comparison<'_> {
     fn schemas(&mut self, written: &Value, read: &Value, at: &str) -> Vec<Difference> {
         let is_open = self.open.iter().any(|(w, r)| (w, r) == (written, read));
-        if is_open || self.same(written, read, &mut Vec::new()) {
+        if is_open || self.same(written, read, &mut Vec::new(), 0) {
             return Vec::new();
         }
         self.steps += 1;
@@ -250,7 +252,16 @@ impl Comparison<'_> {
     }
 
     /// Whether two schemas say the same, word for word. `followed` are the `$ref`s on the way.
-    fn same(&self, written: &Value, read: &Value, followed: &mut Vec<(Value, Value)>) -> bool {
+    fn same(
+        &self,
+        written: &Value,
+        read: &Value,
+        followed: &mut Vec<(Value, Value)>,
+        depth: usize,
+    ) -> bool {
+        if depth > MAX_EQUAL_DEPTH {
+            return false;
+        }
         let (Value::Object(w), Value::Object(r)) = (written, read) else {
             return written == read;
         };
@@ -262,7 +273,8 @@ impl Comparison<'_> {
             ("$ref", w, r) => {
                 followed.push((w.clone(), r.clone()));
                 let both = referred(w, self.written).zip(referred(r, self.read));
-                followed.len() < 1000 && both.is_some_and(|(w, r)| self.same(w, r, followed))
+                followed.len() < 1000
+                    && both.is_some_and(|(w, r)| self.same(w, r, followed, depth + 1))
             }
             ("const" | "enum" | "dependentRequired", w, r) => w == r,
             (
@@ -271,13 +283,18 @@ impl Comparison<'_> {
                 Value::Object(r),
             ) => {
                 w.len() == r.len()
-                    && w.iter()
-                        .all(|(name, w)| r.get(name).is_some_and(|r| self.same(w, r, followed)))
+                    && w.iter().all(|(name, w)| {
+                        r.get(name)
+                            .is_some_and(|r| self.same(w, r, followed, depth + 1))
+                    })
             }
             (_, Value::Array(w), Value::Array(r)) => {
-                w.len() == r.len() && w.iter().zip(r).all(|(w, r)| self.same(w, r, followed))
+                w.len() == r.len()
+                    && w.iter()
+                        .zip(r)
+                        .all(|(w, r)| self.same(w, r, followed, depth + 1))
             }
-            (_, w, r) => self.same(w, r, followed),
+            (_, w, r) => self.same(w, r, followed, depth + 1),
         })
     }
 }

@@ -58,7 +58,8 @@ impl Api {
 
 async fn answer(State(api): State<Arc<Api>>, request: Request) -> Result<Response, Rejection> {
     let (parts, body) = request.into_parts();
-    let (actor, revision) = api.callers.identify(&parts.headers).await?;
+    let identify = || api.callers.identify(&parts.headers);
+    let (mut actor, mut revision) = identify().await?;
     let path = parts.uri.path().strip_prefix(api::PATH).unwrap_or_default();
     let mut request = api::Request {
         method: parts.method,
@@ -68,6 +69,8 @@ async fn answer(State(api): State<Arc<Api>>, request: Request) -> Result<Respons
     let mut turn = None;
     if ![Method::GET, Method::HEAD].contains(&request.method) {
         turn = Some(api.turn(&actor).await);
+        // Each wait may be long, and a token that is revoked meanwhile must hold no turn, nor write.
+        identify().await?;
         let body = timeout(BODY_DEADLINE, to_bytes(body, api::BODY.bytes())).await;
         let body = body.map_err(|_| {
             let cause = format!("an upload may not take longer than {BODY_DEADLINE:?}");
@@ -75,6 +78,7 @@ async fn answer(State(api): State<Arc<Api>>, request: Request) -> Result<Respons
         })?;
         request.body =
             body.map_err(|_| Rejection::new(StatusCode::PAYLOAD_TOO_LARGE, api::BODY))?;
+        (actor, revision) = identify().await?;
     }
     // On a thread of its own, a write holds up no page, and ends even if its caller leaves.
     let runtime = Handle::current();

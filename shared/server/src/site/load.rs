@@ -1,6 +1,9 @@
 //! Makes a remote's releases ready to serve, or else finds earlier ones that can be.
 
-use std::sync::{Arc, atomic::Ordering::Relaxed};
+use std::{
+    collections::BTreeSet,
+    sync::{Arc, atomic::Ordering::Relaxed},
+};
 
 use axum::http::HeaderMap;
 use futures::FutureExt;
@@ -181,9 +184,10 @@ pub(super) async fn remote(
         let asset = live.reader.release_file(name, &file.name).await?;
         let sheet = String::from_utf8_lossy(&asset.plain).into_owned();
         let folder = live.urls.assets_of(manifest);
-        let named = files.assets.iter().filter(|it| sheet.contains(&it.name));
-        css = Some(Vec::from_iter(named).into_iter().fold(sheet, |css, asset| {
-            css.replace(&asset.name, &format!("{folder}/{}", asset.name))
+        let names = files.assets.iter().map(|it| &it.name);
+        let named = BTreeSet::from_iter(names.filter(|it| sheet.contains(*it)));
+        css = Some(named.into_iter().fold(sheet, |css, name| {
+            css.replace(name, &format!("{folder}/{name}"))
         }));
     }
     let renderer = match (&files.server, &manifest.service) {
