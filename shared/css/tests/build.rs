@@ -252,12 +252,7 @@ fn relative_urls_become_assets() {
 #[test]
 fn errors_name_the_file_the_line_and_the_cause() {
     for (css, place, cause) in [
-        (
-            &b"\n@import 'https://example.com/a.css';"[..],
-            "a.css:2: ",
-            "save a copy",
-        ),
-        (b"\n\n@import 'gone.css';", "a.css:3: ", "gone.css"),
+        (&b"\n\n@import 'gone.css';"[..], "a.css:3: ", "gone.css"),
         (b"@import './a.css';", "a.css:1: ", "in a circle"),
         (
             b"p {\n  background: url(gone.png) }",

@@ -60,6 +60,7 @@ struct WorkingToken {
 struct Page {
     route: Option<Route>,
     remotes: Vec<Name>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     owner: Option<Name>,
 }
 

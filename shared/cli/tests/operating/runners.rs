@@ -126,7 +126,9 @@ fn builds_come_and_go_under_load_with_no_failed_request_and_no_order_lost() {
                 .header("cookie", &cookies)
                 .fetch();
             assert_eq!(page.status, 200, "{}", page.text);
-            let form = page.between("/_inlay/calls/orders/", "/api/place").unwrap();
+            let form = page
+                .between("action=\"/_inlay/calls/orders/", "/api/place")
+                .unwrap();
             let key = format!("{index}-{}", placed.len());
             let order = shell.post(&format!("/_inlay/calls/orders/{form}/api/place"));
             let order = order.header("cookie", &cookies);

@@ -110,8 +110,15 @@ fn rule(name: &str, guarded: &str) -> String {
     format!("[[access]]\nname = '{name}'\n{guarded}\nroles = ['admin']\n")
 }
 
+/// It has no bundle, which would take seconds to compress.
 fn release(remote: &str, version: &str) -> Built {
-    Built::faulty(version, "sound").named(remote)
+    let mut release = Built::faulty(version, "sound").named(remote);
+    let bundle = release.0.manifest.files.wasm.take();
+    release
+        .0
+        .blobs
+        .retain(|it| Some(&it.file) != bundle.as_ref());
+    release
 }
 
 fn serving_the_registry(site: &Site) -> Server {

@@ -264,9 +264,12 @@ impl<'a> Check<'a> {
         if changed.is_empty() {
             return;
         }
-        for (name, layout) in before {
-            let mut ancestors = lineage(before, name).into_iter().skip(1);
-            if let Some((parent, _)) = ancestors.find(|(it, _)| changed.contains(it))
+        for (name, layout) in after {
+            // By their names, since one may have just been removed.
+            let parents = lineage(after, name)
+                .into_iter()
+                .filter_map(|(_, it)| it.parent.as_ref());
+            if let Some(parent) = parents.map(|it| &it.layout).find(|it| changed.contains(it))
                 && let Some(teams) = self.other_owners(layout)
             {
                 self.refuse(format!(

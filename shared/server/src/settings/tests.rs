@@ -4,10 +4,9 @@ fn load(text: &[u8]) -> (tempfile::TempDir, Result<Settings, String>) {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("inlay.toml");
     std::fs::write(&file, text).unwrap();
-    (
-        folder,
-        Settings::load(file).map_err(|error| error.to_string()),
-    )
+    let settings = Settings::load(file).map_err(|error| error.to_string());
+    // Tests compare the settings of different files.
+    (folder, settings.map(|it| Settings { source: None, ..it }))
 }
 
 #[test]
@@ -139,6 +138,7 @@ registry = "s3://sites/shop"
 secret = "true"
 site_name = "A shop"
 stop_delay_ms = 5
+registry_api = true
 render_cache_mb = 5
 stylesheet = "/shell.css"
 theme = "/theme.css"

@@ -209,5 +209,5 @@ fn a_remote_that_waits_holds_no_thread_and_the_deadline_covers_the_wait() {
     let hasty = host.with_upstream(silent.url()).serve();
     let late = hasty.call_upstream().fetch();
     assert_eq!(late.status, 504);
-    assert!(late.text.contains("deadline of 2s"), "{}", late.text);
+    assert!(late.text.contains("the call within 2s"), "{}", late.text);
 }

@@ -75,11 +75,11 @@ impl Payload {
     }
 
     /// Whether [`take`](Self::take) gives the same each time.
-    pub(in crate::renderers) fn can_be_sent_again(&self) -> bool {
+    pub(crate) fn can_be_sent_again(&self) -> bool {
         self.whole.is_some()
     }
 
-    pub(in crate::renderers) fn take(&mut self) -> Upload {
+    pub(crate) fn take(&mut self) -> Upload {
         let again = || Upload::new(self.whole.clone().unwrap_or_default().into(), &self.traffic);
         self.unread.take().unwrap_or_else(again)
     }
