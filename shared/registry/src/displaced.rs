@@ -152,11 +152,13 @@ impl Findings<'_> {
 
     fn add_teams(&mut self) {
         for (name, old) in &self.before.teams.0 {
-            if self.after.teams.0.get(name) != Some(old) {
+            let new = self.after.teams.0.get(name);
+            if new != Some(old) {
+                let rest = new.map_or("with its tokens, for good", |_| "as it was declared");
                 self.add(
                     Kind::Team,
                     Part::Team(name),
-                    format!("the team `{name}`, as it was declared"),
+                    format!("the team `{name}`, {rest}"),
                 );
             }
         }

@@ -88,7 +88,7 @@ pub enum Error {
     Incomplete { name: String },
     #[error(
         "`{name}` {version} is already published with other content: raise its `version`, \
-         or pass --dev to mark this as a development build"
+         or build it with `publish --dev` to mark it as a development build"
     )]
     VersionTaken { name: Name, version: Version },
     #[error("refused, and nothing has changed:\n{}", lines(.0))]

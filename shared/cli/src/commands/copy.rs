@@ -1,6 +1,6 @@
 use anyhow::{Context, anyhow};
 use leptos_inlay_protocol::{Name, Version};
-use leptos_inlay_registry::{Location, Registry, Release};
+use leptos_inlay_registry::{Error as RegistryError, Location, Registry, Release};
 
 use super::{Output, publish::AudienceArguments};
 use crate::{
@@ -37,6 +37,13 @@ fn name_and_version(text: &str) -> anyhow::Result<(Name, Option<Version>)> {
 impl Copy {
     pub(crate) async fn run(self, output: Output) -> Result<Publication, Failure<Publication>> {
         let source = self.change.registry.open_source(self.from)?;
+        if let Err(error @ RegistryError::Refused(_)) = source.actor().await {
+            return Err(anyhow!(
+                "{} does not take INLAY_FROM_TOKEN: {error}",
+                source.location()
+            )
+            .into());
+        }
         let (target, _) = self.change.open_or_create()?;
         let mut releases: Vec<Release> = Vec::new();
         for (name, version) in &self.releases {

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use indicatif::DecimalBytes;
 use leptos_inlay_protocol::{Name, Version};
-use leptos_inlay_registry::Pruned;
+use leptos_inlay_registry::{Provenance, Pruned, Registry};
 use serde::Serialize;
 
 use crate::{
@@ -10,9 +10,19 @@ use crate::{
     operate::{
         change::{Deleted, WaitArgument},
         delivery::Goal,
+        provenance::author,
     },
     support::{progress, settings::RegistryArgument},
 };
+
+/// These commands take no `--author`, and the history still says who ran them.
+fn signed(registry: &RegistryArgument) -> Result<Registry> {
+    let author = author();
+    Ok(registry.open()?.by(Provenance {
+        author,
+        ..Provenance::default()
+    }))
+}
 
 /// Delete the releases and files that no recent revision used
 #[derive(clap::Args)]
@@ -37,7 +47,7 @@ pub(crate) struct Report {
 impl Prune {
     pub(crate) async fn run(self) -> Result<Report> {
         let keep = Duration::from_secs(u64::from(self.keep_days) * 24 * 3600);
-        let pruned = self.registry.open()?.prune(keep, self.dry_run).await?;
+        let pruned = signed(&self.registry)?.prune(keep, self.dry_run).await?;
         pruned.warnings.iter().for_each(progress::warn);
         let verb = if self.dry_run {
             "Would prune"
@@ -82,7 +92,7 @@ pub(crate) struct Withdraw {
 impl Withdraw {
     pub(crate) async fn run(self) -> Result<Deleted> {
         let (name, version, dry_run) = (&self.name, &self.version, self.dry_run);
-        let registry = self.registry.open()?;
+        let registry = signed(&self.registry)?;
         registry.existing().await?;
         registry.ensure_owns(name).await?;
         let release = registry.published(name, version).await?;

@@ -275,7 +275,10 @@ async fn take_back(registry: &Registry, revision: &Revision, answers: &[Answer])
             match registry.rollback(name, None, Options::default()).await {
                 Ok(Outcome { revision, .. }) => {
                     let (action, number) = (revision.action, revision.number);
-                    format!("So it is taken back: {action}, in revision {number}.")
+                    format!(
+                        "So it is taken back: {action}, in revision {number}. \
+                         `cargo inlay withdraw {name} VERSION` keeps any call from starting it again."
+                    )
                 }
                 Err(error) => {
                     format!("`{name}` stays in the registry, and is tried again: {error}")

@@ -7,7 +7,7 @@ mod history;
 pub(crate) mod layouts;
 pub(crate) mod listing;
 pub(crate) mod metrics;
-mod provenance;
+pub(crate) mod provenance;
 pub(crate) mod publish;
 pub(crate) mod rollout;
 #[cfg(unix)]

@@ -76,6 +76,12 @@ pub(crate) async fn publish(
             if options.dry_run {
                 return Failure::map(change, |change| publication(change, None));
             }
+            for service in releases.iter().filter(|it| it.executable().is_some()) {
+                let name = service.manifest.name();
+                progress::warn(format!(
+                    "a new build of `{name}` runs in this preview only if its runner has --previews"
+                ));
+            }
             let preview = link.id();
             let url = url_of(&link, registry).await;
             let lifetime = humantime::format_duration(lifetime);
@@ -103,9 +109,16 @@ pub(crate) async fn publish(
 async fn url_of(link: &PreviewLink, registry: &Registry) -> String {
     let shells = registry.fleet().await.unwrap_or_default().builds;
     let homes = BTreeSet::from_iter(shells.values().flatten().map(|it| it.home.as_str()));
+    // A site's shells may have different base paths, and the one in use is known to work.
+    let in_use = registry
+        .location()
+        .api()
+        .unwrap_or_default()
+        .trim_end_matches('/');
     let home = homes
         .iter()
         .find(|it| it.starts_with("http"))
+        .or(homes.iter().rfind(|it| in_use.ends_with(**it)))
         .or(homes.first());
     format!(
         "{}/_inlay/preview/{link}",

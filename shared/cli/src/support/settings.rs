@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use leptos_inlay_protocol::Name;
 use leptos_inlay_registry::{Error as RegistryError, Location, Registry, team::Actor};
 use serde::Deserialize;
@@ -43,6 +43,12 @@ fn open(location: Location, token: &str, team: Option<Name>) -> Result<Registry,
     if let Some(url) = location.api() {
         let http = Http::new(url, Credential::find(url, token, team)?)?;
         return Ok(Registry::over(location, http));
+    }
+    // `publish` would make the folder, and succeed.
+    let has_token = std::env::var_os(token).is_some_and(|it| !it.is_empty());
+    if has_token && location.folder().is_some_and(|it| !it.exists()) {
+        let remedy = format!("write a shell's URL with https://, or unset {token}");
+        return Err(anyhow!("{token} is set, and there is no folder {location}: {remedy}").into());
     }
     // Resolving a path on a mount that hangs never returns.
     let (send, opened) = mpsc::channel();

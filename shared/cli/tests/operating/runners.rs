@@ -116,6 +116,13 @@ fn builds_come_and_go_under_load_with_no_failed_request_and_no_order_lost() {
     let basket = json!({ "version": 1, "value": { "lines": [line] } });
     let cookies = format!("{session}; inlay.basket={basket}");
 
+    let release_at = |shell: &Server| {
+        let request = shell
+            .request("/_inlay/remotes/orders")
+            .header("cookie", &session);
+        request.fetch().json()["releases"][0].take()
+    };
+
     let is_over = AtomicBool::new(false);
     let order_until_over = |index: usize| {
         let (shell, mut placed) = (&shells[index], Vec::new());
@@ -167,13 +174,13 @@ fn builds_come_and_go_under_load_with_no_failed_request_and_no_order_lost() {
         }
         site.run("rollback orders");
         for shell in &shells {
-            assert_eq!(shell.release("orders")["version"], "0.1.1");
+            assert_eq!(release_at(shell)["version"], "0.1.1");
         }
         drop(stop);
         BTreeSet::from_iter(customers.into_iter().flat_map(|it| it.join().unwrap()))
     });
 
-    let stored = shells[1].call(&shells[1].release("orders"), "orders");
+    let stored = shells[1].call(&release_at(&shells[1]), "orders");
     let stored = stored
         .header("cookie", &session)
         .with_form(&[])
@@ -234,6 +241,16 @@ fn a_build_for_another_platform_is_refused() {
         "0.1.0"
     );
     assert_eq!(served_version(&shell).unwrap(), "0.1.0");
+}
+
+#[test]
+fn it_is_ready_with_the_build_before_one_that_does_not_start() {
+    let site = Site::with([courier("0.1.0")]);
+    site.publish([script(courier("0.1.1"), "exit 1")]);
+    let runner = ready(runner(&site, "courier"));
+    runner
+        .process
+        .wait_for_log("[courier 0.1.0] runs as process");
 }
 
 #[test]

@@ -65,6 +65,10 @@ fn a_shell_follows_its_file_and_a_release_waits_for_what_it_needs() {
             .wait_for_log(&format!("the settings stay as they were…{cause}"));
         assert!(is_as_edited());
     }
+    site.write("inlay.toml", "");
+    shell
+        .process
+        .wait_for_log("the settings stay as they were…it is empty");
     write(&site, "site_name = 'Other'");
     shell
         .process

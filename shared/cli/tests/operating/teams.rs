@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::{
     command::text,
     harness::{
-        Answer, Built, Configure, Fetch, Finished, Process, S3, Server, Site, Visitors, Wire,
+        Answer, Built, Configure, Fetch, Finished, KEY, Process, S3, Server, Site, Visitors, Wire,
         assert_includes, assert_line, client, sample, slots_page, wait_until,
     },
     replicas::QUICK,
@@ -60,6 +60,7 @@ impl Member {
             .desk
             .command(line)
             .with(self.variable.0, &self.variable.1);
+        command.env("INLAY_SERVICE_KEY", KEY);
         Process::run(command.env_remove("INLAY_METRICS_KEY").arg("--json")).assert_code(code)
     }
 
@@ -178,6 +179,7 @@ fn stock_can_touch_nothing_of_payrolls(site: &Site, payroll: &Member, stock: &Me
         "rollback payroll-slips --force".to_owned(),
         "rollout payroll-slips --shell http://127.0.0.1:1".to_owned(),
         "retire payroll-slips 1".to_owned(),
+        "serve payroll-slips --addr 127.0.0.1:0".to_owned(),
         "withdraw payroll-slips 1.0.0".to_owned(),
         format!("preview end {preview}"),
         format!("preview promote {preview}"),
@@ -536,4 +538,12 @@ fn the_manuals_team_is_accepted_and_a_token_never_travels_in_the_clear() {
     let plain = Site::at("http://registry.invalid".to_owned());
     let refused = Process::run(&mut plain.command("list").with("TOKEN", "inlay_0"));
     assert_line(&refused.assert_code(1).stderr, "only over https://");
+    let bare = Site::at("registry.invalid".to_owned());
+    let mut publish = bare
+        .command(&format!("publish {}", bare.note("1.0.0")))
+        .with("TOKEN", "inlay_0");
+    assert_line(
+        &Process::run(&mut publish).assert_code(1).stderr,
+        "URL with https://",
+    );
 }

@@ -48,17 +48,24 @@ pub(super) fn of_remote(teams: &Teams, actor: &Actor, name: &Name) -> Option<Str
     let Some(team) = teams.0.get(&actor.team) else {
         return Some(undeclared(actor));
     };
-    let owner = owners(teams.of_remote(name));
+    let owner = teams.of_remote(name);
+    let remedy = owner.map_or(
+        "have it added to the team's `remotes`",
+        |_| "ask them to make this change",
+    );
+    let owner = owners(owner);
     (!team.has_remote(name)).then(|| {
         format!(
-            "the remote `{name}` belongs to {owner}, and not to `{}`: ask them to make this change",
+            "the remote `{name}` belongs to {owner}, and not to `{}`: {remedy}",
             actor.team
         )
     })
 }
 
 pub(super) fn only_previews(task: &str) -> String {
-    format!("this token is only for previews, so it may not {task}: use one that may release")
+    format!(
+        "this token is only for previews, so it may not {task}: use one that may release, or a CI job with the branch, environment and event that the team trusts for that"
+    )
 }
 
 fn undeclared(actor: &Actor) -> String {
@@ -233,7 +240,7 @@ impl<'a> Check<'a> {
             if let Some(teams) = old.and_then(|it| self.other_owners(it)) {
                 let owner = owners(teams);
                 self.refuse(format!(
-                    "the layout `{name}` belongs to {owner}: give yours another name"
+                    "the layout `{name}` belongs to {owner}: leave it to them, and name yours otherwise"
                 ));
                 continue;
             }
@@ -296,7 +303,7 @@ impl<'a> Check<'a> {
                         .filter(|it| **it != self.actor.team),
                 );
                 self.refuse(format!(
-                    "the access rule `{name}` guards what belongs to {owner}: give yours another name"
+                    "the access rule `{name}` guards what belongs to {owner}: leave it to them, and name yours otherwise"
                 ));
             }
             let Some(rule) = new else { continue };

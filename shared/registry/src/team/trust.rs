@@ -75,6 +75,12 @@ impl Trust {
             "its `audience` must be the registry's URL, such as https://registry.shop.example"
         } else if !self.repository.contains('/') || self.repository.contains([':', '*']) {
             "write its `repository` as OWNER/NAME"
+        } else if self
+            .branch
+            .as_ref()
+            .is_some_and(|it| it.starts_with("refs/") || it.contains('*'))
+        {
+            "write its `branch` as one name, such as main"
         } else if !self.previews_only && self.branch.is_none() && self.environment.is_none() {
             "any branch could release: give it a `branch` or an `environment`, or `previews_only = true`"
         } else {

@@ -56,6 +56,10 @@ fn followed(live: &Live) -> Option<Source> {
 }
 
 fn apply(live: &Live, source: &Source, table: Table) -> Result<(), String> {
+    // As `generate > inlay.toml` leaves it when that fails.
+    if table.is_empty() && !source.table.is_empty() {
+        return Err("it is empty".to_owned());
+    }
     let keys = table.keys().chain(source.table.keys());
     let mut others = Vec::from_iter(
         keys.filter(|it| *it != "remotes" && table.get(*it) != source.table.get(*it))

@@ -12,12 +12,12 @@ use axum::{
     response::Redirect,
 };
 use leptos_inlay_protocol::{Name, fingerprint};
-use leptos_inlay_registry::{Deployment, Error, Options, Outcome, Provenance, Registry, Revision};
+use leptos_inlay_registry::{Deployment, Error, Options, Outcome, Provenance, Registry};
 use maud::{Markup, html};
 use serde::Deserialize;
 
 use super::{
-    App,
+    App, Site,
     page::{Health, Page, Problem, not_found, page, when},
 };
 use crate::operate::{
@@ -83,7 +83,11 @@ impl Action {
 }
 
 /// Links to the actions that are possible in `revision`.
-pub(super) fn links(revision: &Revision, name: &Name, deployment: &Deployment) -> Markup {
+pub(super) fn links(site: &Site, name: &Name, deployment: &Deployment) -> Markup {
+    if !site.may_change(name) {
+        return html! {};
+    }
+    let revision = &site.lineup.revision;
     let href = |action| format!("/remotes/{name}/{action}?seen={}", revision.number);
     html! {
         @if deployment.canary.is_some() {
@@ -122,7 +126,7 @@ pub(super) async fn confirm(
         revision, warnings, ..
     } = action.run(&registry, &name, dry_run).await?;
     let last = registry.history(newest, Some(&name), 1).await?;
-    let health = Health::read(&app).await;
+    let health = Health::read(&app, &app.site().await?).await;
     let content = html! {
         form.card.confirm method="post" {
             p { "This will " strong { (revision.action) } ". The gate has no objection." }

@@ -19,7 +19,7 @@ use axum::{
     middleware::{from_fn, map_response},
     routing::get,
 };
-use leptos_inlay_protocol::Manifest;
+use leptos_inlay_protocol::{Manifest, Name};
 use leptos_inlay_registry::{Error as RegistryError, Fleet, Lineup, Registry};
 use tokio::{net::TcpListener, sync::Mutex};
 
@@ -42,6 +42,15 @@ struct App {
 struct Site {
     lineup: Lineup,
     fleet: Fleet,
+    /// The team that the console acts as.
+    team: Option<Name>,
+}
+
+impl Site {
+    fn may_change(&self, remote: &str) -> bool {
+        let owner = self.lineup.revision.teams.of_remote(remote);
+        self.team.as_ref().is_none_or(|team| Some(team) == owner)
+    }
 }
 
 /// `addr` must be on loopback.
@@ -99,6 +108,7 @@ impl App {
                 manifests: known.clone(),
             },
             fleet: self.registry.fleet().await?,
+            team: self.registry.actor().await?.map(|it| it.team.clone()),
         })
     }
 }

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use axum::extract::{Query, State};
 use indicatif::DecimalBytes;
 use leptos_inlay_protocol::Manifest;
-use leptos_inlay_registry::Revision;
 use maud::{Markup, html};
 use serde::Deserialize;
 
 use super::{
-    App, actions,
+    App, Site, actions,
     page::{
         CHANGES_A_PAGE, Filter, Health, Page, changes, counted, lagging, not_found, owner, page,
         previews, remote_link, table,
@@ -19,7 +18,8 @@ use super::{
 use crate::{build::size, operate::delivery::Goal};
 
 pub(super) async fn remotes(State(app): State<Arc<App>>, Query(filter): Query<Filter>) -> Page {
-    let (site, health) = (app.site().await?, Health::read(&app).await);
+    let site = app.site().await?;
+    let health = Health::read(&app, &site).await;
     let (revision, manifests) = (&site.lineup.revision, &site.lineup.manifests);
     let goal = Goal::of(revision, revision.remotes.keys());
     let answers = goal.answers(&app.registry, &site.fleet.replicas).await?;
@@ -63,10 +63,11 @@ pub(super) async fn remotes(State(app): State<Arc<App>>, Query(filter): Query<Fi
             (Vec::from_iter(site.fleet.builds.keys().map(|it| &**it)).join(", "))
             @if site.fleet.builds.is_empty() { "none has started" }
             " · " (counted(answers.len() as u64, "replica"))
+            @if let Some(team) = &site.team { " · acting as the team " strong { (team) } }
         }
         (lagging(&answers))
         @for error in &site.fleet.damaged { p.problem { (error) } }
-        (canaries(revision, &health))
+        (canaries(&site, &health))
         (previews(revision, |_| true))
         .heading { h2 { "Live" } (filter.form()) }
         (table("Live", &headings, rows))
@@ -84,16 +85,16 @@ pub(super) fn runs(manifest: &Manifest) -> &'static str {
     }
 }
 
-fn canaries(revision: &Revision, health: &Health) -> Markup {
+fn canaries(site: &Site, health: &Health) -> Markup {
     let canaries = html! {
-        @for (name, deployment) in &revision.remotes {
+        @for (name, deployment) in &site.lineup.revision.remotes {
             @if let Some(canary) = &deployment.canary {
                 tr {
                     th scope="row" { (remote_link(name)) }
                     td { (canary.release.version) }
                     td { progress max="100" value=(canary.percent) aria-label="Visitors" {} " " (canary.percent) "%" }
                     td.wide { (health.of(name, &canary.release.version.to_string())) }
-                    td { (actions::links(revision, name, deployment)) }
+                    td { (actions::links(site, name, deployment)) }
                 }
             }
         }

@@ -9,7 +9,7 @@ use leptos_inlay_registry::{Entry, Error as RegistryError, Provenance, Revision}
 use maud::{DOCTYPE, Markup, html};
 use serde::Deserialize;
 
-use super::App;
+use super::{App, Site};
 use crate::operate::{
     delivery::{Answer, State},
     history::{short, time, who},
@@ -145,7 +145,7 @@ pub(super) fn changes(entries: &[Entry], path: &str) -> Markup {
             tr {
                 td { (entry.number) }
                 td.wide { (entry.action) @if let Some(it) = message { br; span.muted { (it) } } }
-                td { (who(&entry.provenance).unwrap_or_default()) }
+                td.wide { (who(&entry.provenance).unwrap_or_default()) }
                 td { @if let Some(it) = commit { code title=(it) { (short(it)) } } }
                 td.muted { (entry.created.map(when).unwrap_or_default()) }
             }
@@ -205,20 +205,26 @@ pub(super) fn when(seconds: u64) -> String {
 pub(super) struct Health {
     counters: Option<Counters>,
     gaps: Vec<String>,
+    /// The remotes of other teams, whose metrics a team may not be given.
+    foreign: Vec<Name>,
 }
 
 impl Health {
-    pub(super) async fn read(app: &App) -> Self {
+    pub(super) async fn read(app: &App, site: &Site) -> Self {
+        let names = site.lineup.revision.remotes.keys();
+        let foreign = names.filter(|it| !site.may_change(it)).cloned().collect();
         let Some(reader) = &app.metrics else {
             return Self {
                 counters: None,
                 gaps: Vec::new(),
+                foreign,
             };
         };
         let reading = reader.read(None).await;
         Self {
             counters: Some(reading.totals()),
             gaps: reading.gaps,
+            foreign,
         }
     }
 
@@ -236,7 +242,7 @@ impl Health {
             return html! { span.muted { "unknown" } };
         };
         let Some(it) = counters.traffic(remote, version) else {
-            return match self.gaps.is_empty() {
+            return match self.gaps.is_empty() && self.foreign.iter().all(|it| **it != *remote) {
                 true => html! { span.tag.bad { "not served" } },
                 false => html! { span.muted { "unknown" } },
             };

@@ -61,7 +61,7 @@ pub(super) fn pictures(site: &Site, is_wanted: impl Fn(&str) -> bool) -> Markup 
     }
 }
 
-fn edges(Site { lineup, fleet }: &Site) -> (Edges, Edges) {
+fn edges(Site { lineup, fleet, .. }: &Site) -> (Edges, Edges) {
     let node = |kind, name: &str| Node {
         kind,
         name: name.to_owned(),

@@ -36,7 +36,8 @@ pub(super) async fn show(
     Path(name): Path<Name>,
     Query(Parameters { from, made }): Query<Parameters>,
 ) -> Page {
-    let (site, health) = (app.site().await?, Health::read(&app).await);
+    let site = app.site().await?;
+    let health = Health::read(&app, &site).await;
     let (revision, manifests) = (&site.lineup.revision, &site.lineup.manifests);
     let Some(deployment) = revision.remotes.get(&name) else {
         return Err(not_found().await);
@@ -59,7 +60,7 @@ pub(super) async fn show(
                 th scope="row" { (release.version) }
                 td { @if let Some(it) = canary { span.tag.trial { "canary, " (it.percent) "%" } } @else if unused.contains(&(&name, release)) { span.tag.trial { "no known host gets it" } } @else { span.tag { "live" } } }
                 td { (manifest.map_or("its manifest is lost", |it| runs(it))) }
-                td { @if let Some(it) = download { (DecimalBytes(it)) } @else { "a file is lost" } }
+                td { @if let Some(it) = download { (DecimalBytes(it)) } @else if site.may_change(&name) { "a file is lost" } }
                 td { @if let Some(it) = manifest.and_then(|it| it.files.server.as_ref()) { (DecimalBytes(it.size)) } }
                 td.wide { (health.of(&name, &release.version.to_string())) }
             }
@@ -85,7 +86,7 @@ pub(super) async fn show(
         }
         @if !revision.teams.is_empty() { p { "Owner: " (owner(revision.teams.of_remote(&name))) } }
         (lagging(&answers))
-        .heading { h2 { "Releases" } p { (actions::links(revision, &name, deployment)) } }
+        .heading { h2 { "Releases" } p { (actions::links(&site, &name, deployment)) } }
         (table("Releases", &["Version", "State", "Runs", "Download", "Server module", "Health"], rows))
         (health.notes())
         (previews(revision, |it| it == &*name))

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use leptos_inlay_registry::team::{Team, Teams, Trust};
 
 use super::{Mistake, file, mistake};
+use crate::support::progress;
 
 pub(super) fn change(teams: &mut Teams, document: &file::Document) -> Result<(), Mistake> {
     let mut named = BTreeSet::new();
@@ -16,7 +17,9 @@ pub(super) fn change(teams: &mut Teams, document: &file::Document) -> Result<(),
         ));
     }
     for name in &document.remove_teams {
-        teams.0.remove(name.get_ref());
+        if teams.0.remove(name.get_ref()).is_none() {
+            progress::warn(format!("there is no team `{name}` to remove"));
+        }
     }
     for written in &document.teams {
         let name = &written.name;

@@ -88,7 +88,16 @@ impl Catalog {
             entries.extend(self.entry(&release.id).await?);
         }
         let served = entries.len();
-        for known in &self.entries {
+        // Shells go back to these if a live one does not start, so they come first.
+        let mut unserved = Vec::new();
+        if let Some(deployment) = deployment
+            && let Ok(Some(earlier)) = self.registry.earlier(&self.name, deployment).await
+        {
+            for release in &earlier.live {
+                unserved.extend(self.entry(&release.id).await?);
+            }
+        }
+        for known in unserved.iter().chain(&self.entries) {
             if entries.len() < served + MAX_UNSERVED
                 && entries.iter().all(|it| it.release != known.release)
                 && let Some(standing) = self.standing(&known.release, &revision).await?

@@ -45,6 +45,8 @@ const POLL_INTERVAL: Duration = Duration::from_millis(250);
 const REVIEW_INTERVAL: Duration = Duration::from_secs(5);
 /// How long its start waits for the registry, if the cache can stand in.
 const START_DEADLINE: Duration = Duration::from_secs(5);
+/// How long the readiness probe waits for a build that it has started.
+const PROBE_PATIENCE: Duration = Duration::from_millis(500);
 /// How long open requests have to finish after SIGTERM.
 const DRAIN_DEADLINE: Duration = Duration::from_secs(20);
 
@@ -66,6 +68,8 @@ struct Runner {
     builds: Mutex<BTreeMap<String, Arc<Build>>>,
     /// Those that have left the catalog, and may still be finishing requests.
     leaving: Mutex<Vec<Arc<Build>>>,
+    /// What shells serve while no live build starts.
+    fallback: Mutex<Option<Arc<Build>>>,
     has_been_ready: AtomicBool,
 }
 
@@ -122,6 +126,11 @@ fn stop_signal(until_input_ends: bool) -> anyhow::Result<impl Future<Output = ()
 
 impl Runner {
     async fn start(registry: Registry, settings: Settings) -> Result<Arc<Self>> {
+        // An outage is no reason not to start.
+        let is_own = timeout(START_DEADLINE, registry.ensure_owns(&settings.name)).await;
+        if let Ok(Err(refusal @ RegistryError::NotAllowed(_))) = is_own {
+            return Err(refusal.into());
+        }
         let cache = Cache::open(&settings.cache, registry.clone(), settings.name.clone())?;
         let kept = cache.entries();
         let has_kept = !kept.is_empty();
@@ -146,6 +155,7 @@ impl Runner {
             catalog: catalog.into(),
             builds: Mutex::default(),
             leaving: Mutex::default(),
+            fallback: Mutex::default(),
             has_been_ready: AtomicBool::new(false),
         });
         runner.adopt(&*runner.catalog.lock().await);
@@ -209,19 +219,37 @@ impl Runner {
             let build = build.or_insert_with(|| Build::new(entry, self.cache.clone(), self.idle));
             build.set_served(is_served);
         }
+        let replaced = entries.iter().find(|it| it.standing == Standing::Replaced);
+        *lock(&self.fallback) = replaced.and_then(|it| builds.get(&it.build).cloned());
         self.cache.keep(entries);
     }
 
     /// Once it has been ready it stays so, or a release that does not start would take every replica
     /// away from the build that still serves.
-    fn is_ready(&self) -> bool {
-        let builds = lock(&self.builds);
-        let served = builds.values().filter(|it| it.is_served());
-        let states = Vec::from_iter(served.map(|it| it.state()));
-        let is_running = |it: &State| matches!(it, State::Running(_));
-        let is_settled = |it: &State| is_running(it) || matches!(it, State::Failed(_));
-        let is_ready =
-            states.is_empty() || (states.iter().all(is_settled) && states.iter().any(is_running));
+    async fn is_ready(&self) -> bool {
+        if self.has_been_ready.load(Relaxed) {
+            return true;
+        }
+        let states = {
+            let builds = lock(&self.builds);
+            Vec::from_iter(
+                builds
+                    .values()
+                    .filter(|it| it.is_served())
+                    .map(|it| it.state()),
+            )
+        };
+        let count =
+            |is_wanted: fn(&State) -> bool| states.iter().filter(|it| is_wanted(it)).count();
+        let running = count(|it| matches!(it, State::Running(_)));
+        let failed = count(|it| matches!(it, State::Failed(_)));
+        let fallback = lock(&self.fallback).clone();
+        let is_ready = match fallback {
+            _ if running + failed < states.len() => false,
+            _ if running > 0 || failed == 0 => true,
+            Some(build) => matches!(timeout(PROBE_PATIENCE, build.reach()).await, Ok(Ok(_))),
+            None => false,
+        };
         self.has_been_ready.fetch_or(is_ready, Relaxed) || is_ready
     }
 

@@ -62,7 +62,7 @@ pub(super) fn router(runner: Arc<Runner>, key: &str) -> Router {
 }
 
 async fn ready(State(proxy): State<Arc<Proxy>>) -> (StatusCode, &'static str) {
-    match proxy.runner.is_ready() {
+    match proxy.runner.is_ready().await {
         true => (StatusCode::OK, "ok"),
         false => (StatusCode::SERVICE_UNAVAILABLE, "no live build runs yet"),
     }
