@@ -32,6 +32,10 @@ const SCRIPTS = [
   { name: "primer", folder: "shared/server/primer", map: "none" },
 ];
 
+/** Long names of properties that only `loader.js` itself uses, and so may shorten. */
+const LOADERS_OWN =
+  /^(currentLink|documentTitle|hasLostComments|headToHydrate|heldTitle|surroundings)$/;
+
 const { values: options } = parseArgs({
   options: { check: { type: "boolean" }, out: { type: "string" } },
 });
@@ -48,11 +52,15 @@ for (const { name, folder, entry = "src/index.ts", map } of SCRIPTS) {
     sourcemap: "inline",
     write: false,
   });
+  for (const [, used] of name === "loader" ? [] : outputFiles[0].text.matchAll(/\.(\w+)/g))
+    if (LOADERS_OWN.test(used))
+      throw new Error(`${name} uses \`${used}\`: take it out of LOADERS_OWN`);
   // In brotli, terser's output is 4% smaller than esbuild's own.
   const small = await minify(outputFiles[0].text, {
     module: true,
     ecma: 2020,
     compress: { passes: 3, hoist_funs: true, unsafe_arrows: true },
+    mangle: name !== "loader" || { properties: { regex: LOADERS_OWN } },
     sourceMap: map !== "none" && {
       content: "inline",
       includeSources: true,

@@ -198,9 +198,12 @@ export async function stylesheet(
   sheet: Resource,
   root: Document | ShadowRoot = document,
 ): Promise<void> {
-  const url = absolute(sheet);
-  if (![...root.styleSheets].some(({ href }) => href === url))
-    await link("stylesheet", sheet, root instanceof ShadowRoot ? root : undefined);
+  const count = (): number =>
+    [...root.styleSheets].filter(({ href }) => href === absolute(sheet)).length;
+  if (count()) return;
+  const own = await link("stylesheet", sheet, root instanceof ShadowRoot ? root : undefined);
+  // The page's link was still on its way, and has the right place among the other sheets.
+  if (count() > 1) own.remove();
 }
 
 export const THEME = { url: "theme.css", integrity: "" };
@@ -209,12 +212,13 @@ function link(
   rel: string,
   resource: Resource,
   parent: ParentNode = document.head,
-): Promise<unknown> {
+): Promise<Element> {
   const element = document.createElement("link");
-  return new Promise((onload, reject) => {
+  return new Promise((resolve, reject) => {
+    const onload = (): void => resolve(element);
     const onerror = (): void => {
       // If it has rules, then only a sheet that it imports from another host has failed.
-      if (hasRules(element)) onload(0);
+      if (hasRules(element)) onload();
       else {
         element.remove();
         reject(unusable(resource));
