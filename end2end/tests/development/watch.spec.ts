@@ -13,7 +13,13 @@ const served = async (page: Page) => (await page.request.get(page.url())).text()
 test("a team's edits show in its workbench and in a development shell @full", async ({
   context,
 }) => {
-  const watch = await watchCopy("remotes/cart");
+  const watch = await watchCopy("remotes/cart", [], {
+    settings: 'style-file = "sass/main.scss"\nassets-dir = "public"',
+    files: {
+      "sass/main.scss": "$gap: 1px; section { letter-spacing: $gap }",
+      "public/terms.txt": "old",
+    },
+  });
   const [workbench, shop] = [await context.newPage(), await context.newPage()];
   let shell: Awaited<ReturnType<typeof startShop>> | undefined;
   try {
@@ -22,6 +28,18 @@ test("a team's edits show in its workbench and in a development shell @full", as
     await shop.goto(shell.url);
     const pages = [workbench, shop];
     for (const page of pages) await allMounted(page);
+
+    const expectSassAndFile = async (gap: string, terms: string) => {
+      for (const page of pages) {
+        await expect(slot(page, "cart").locator("section")).toHaveCSS("letter-spacing", gap);
+        const url = new URL("/terms.txt", page.url()).href;
+        await expect.poll(async () => (await page.request.get(url)).text()).toBe(terms);
+      }
+    };
+    await expectSassAndFile("1px", "old");
+    watch.write("remotes/cart/sass/main.scss", "$gap: 2px; section { letter-spacing: $gap }");
+    watch.write("remotes/cart/public/terms.txt", "new");
+    await expectSassAndFile("2px", "new");
 
     watch.write("remotes/cart/style.css", "section { word-spacing: 7px }");
     for (const page of pages)

@@ -2,7 +2,15 @@
 
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { binary, fixture, root } from "./harness.ts";
@@ -58,7 +66,11 @@ export function startWorkbench(
 }
 
 /** Runs `cargo leptos watch` in a copy of the crate at `path`, which a test is free to edit. */
-export async function watchCopy(path: string, flags: string[] = []) {
+export async function watchCopy(
+  path: string,
+  flags: string[] = [],
+  more: { settings?: string; files?: Record<string, string> } = {},
+) {
   const folder = mkdtempSync(join(tmpdir(), "inlay-watch-"));
   const edit = (file: string, from: string | RegExp, to: string) => {
     const text = readFileSync(join(folder, file), "utf8");
@@ -74,6 +86,13 @@ export async function watchCopy(path: string, flags: string[] = []) {
   const name = basename(path);
   edit(`${path}/Cargo.toml`, new RegExp(`^name = "${name}"`, "gm"), `name = "${name}_copy"`);
   if (path.startsWith("remotes/")) edit(`${path}/src/main.rs`, `(${name}::`, `(${name}_copy::`);
+  if (more.settings)
+    edit(`${path}/Cargo.toml`, /^\[package\.metadata\.leptos\]$/m, `$&\n${more.settings}`);
+  const write = (file: string, text: string) => {
+    mkdirSync(dirname(join(folder, file)), { recursive: true });
+    writeFileSync(join(folder, file), text);
+  };
+  for (const [file, text] of Object.entries(more.files ?? {})) write(`${path}/${file}`, text);
 
   const env = {
     ...process.env,
@@ -84,6 +103,5 @@ export async function watchCopy(path: string, flags: string[] = []) {
     LEPTOS_RELOAD_PORT: `${await freePort()}`,
   };
   const child = spawn("cargo", ["leptos", "watch", ...flags], { cwd: join(folder, path), env });
-  const write = (file: string, text: string) => writeFileSync(join(folder, file), text);
   return { ...(await serving(child, folder)), edit, write };
 }
