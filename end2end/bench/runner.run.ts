@@ -1,9 +1,8 @@
-// `npm run measure -- runner`: what `cargo inlay serve` adds to a call, one call at a time.
+// What `cargo inlay serve` adds to a call, one call at a time. `cargo xtask bench` runs this.
 
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import {
-  binary,
   copyOf,
   fixture,
   SERVICE_KEY,
@@ -37,7 +36,13 @@ test("a call through a runner", async ({ started }) => {
   const env = { INLAY_SERVICE_KEY: SERVICE_KEY };
   const services = [
     await started(startService(fixture("courier"))),
-    await started(start(binary("cargo-inlay"), ["serve", "courier", ...flags], env)),
+    await started(
+      start(
+        join(process.env.INLAY_OPTIMISED ?? "", "cargo-inlay"),
+        ["serve", "courier", ...flags],
+        env,
+      ),
+    ),
   ];
   const script = join(scratch(), "post.lua");
   writeFileSync(script, 'wrk.method = "POST"; wrk.body = ""');

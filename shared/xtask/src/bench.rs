@@ -14,6 +14,12 @@ pub(crate) fn run(name: &str) -> Result<()> {
     tools::for_tests(&mut workspace)?;
     tools::for_measuring(&workspace)?;
     let optimised = build_servers(&workspace)?;
+    let mut runs = vec![format!("{name}.run.ts")];
+    if name == "bench" {
+        let mut runner = workspace.cargo("build");
+        runner.args(["--release", "-p", "cargo-inlay"]).run()?;
+        runs.push("runner.run.ts".to_owned());
+    }
 
     announce("Publishing the remotes");
     fixtures::make_all(&workspace)?;
@@ -23,7 +29,8 @@ pub(crate) fn run(name: &str) -> Result<()> {
     announce("Measuring: leave the machine idle");
     workspace
         .npm_script("measure")
-        .args(["--", &format!("{name}.run.ts")])
+        .arg("--")
+        .args(runs)
         .envs(fixtures::variables(&workspace))
         .env("INLAY_OPTIMISED", optimised)
         .env("INLAY_RESULTS", workspace.target.join(name))
