@@ -170,7 +170,7 @@ test("a remote's page has its previews, its whole history, and a replica that is
   await expect(page.getByText("Behind:")).toContainText("last reported revision 2, and not 53");
   await expect(region(page, "Previews")).toContainText("note 1.1.0");
   await page.getByRole("link", { name: "Earlier" }).click();
-  await expect(region(page, "Changes").locator("td.wide")).toHaveText([
+  await expect(region(page, "Changes").locator("td:nth-child(2)")).toHaveText([
     "publish note 1.0.1 to 10%",
     "publish note 1.0.0",
   ]);
