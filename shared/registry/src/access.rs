@@ -9,7 +9,7 @@ use leptos_inlay_protocol::{Name, User};
 use percent_encoding::percent_decode_str;
 use serde::{Deserialize, Serialize};
 
-use crate::layout::Route;
+use crate::{layout::Route, team::Teams};
 
 /// A revision's access rules, by name. Every rule that covers a request must admit it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -41,23 +41,37 @@ pub enum Denial {
 impl Access {
     /// Whether `user` may have `path`, which is as it stands in the URL, without the query.
     pub fn to_path(&self, path: &str, user: Option<&User>) -> Result<(), Denial> {
-        self.to_path_under("", path, user)
+        self.to_path_under("", path, user, &Teams::default())
     }
 
     /// Judges a path as a proxy sees it, which may start with the site's `base` path.
-    pub fn to_path_under(&self, base: &str, path: &str, user: Option<&User>) -> Result<(), Denial> {
-        let closed = Vec::from_iter(self.closed_to(user).flat_map(|rule| &rule.routes));
+    ///
+    /// Under the base `/shop`, the operator's rule for `/shop/old` covers the proxy's `/shop/old` too.
+    /// A team's does not: that is the site's `/old`, which may be another team's.
+    pub fn to_path_under(
+        &self,
+        base: &str,
+        path: &str,
+        user: Option<&User>,
+        teams: &Teams,
+    ) -> Result<(), Denial> {
+        let closed = Vec::from_iter(self.closed_to(user).filter(|rule| !rule.routes.is_empty()));
         let base = Vec::from_iter(base.split('/').skip(1));
-        let is_covered = |segments: &[&str]| {
+        let covers = |rule: &Rule, segments: &[&str]| {
             // Servers resolve `..` in many ways, but each only takes segments out. No browser sends it.
             if segments.contains(&"..") {
-                return closed.iter().any(|route| route.covers_part_of(segments));
+                return rule
+                    .routes
+                    .iter()
+                    .any(|route| route.covers_part_of(segments));
             }
-            let mut paths = [Some(segments), below(&base, segments)]
-                .into_iter()
-                .flatten();
-            paths.any(|path| closed.iter().any(|route| route.covers(path)))
+            let has = |path| rule.routes.iter().any(|route| route.covers(path));
+            match below(&base, segments).filter(|_| !base.is_empty()) {
+                Some(within) => has(within) || (has(segments) && teams.of_rule(rule).is_none()),
+                None => has(segments),
+            }
         };
+        let is_covered = |segments: &[&str]| closed.iter().any(|rule| covers(rule, segments));
         deny_if(!closed.is_empty() && any_reading(path, is_covered), user)
     }
 
@@ -200,7 +214,7 @@ mod tests {
         }
         for path in ["/shop/admin", "//%53hop//admin", "/admin"] {
             assert_eq!(
-                access().to_path_under("/shop", path, None),
+                access().to_path_under("/shop", path, None, &Teams::default()),
                 Err(Denial::Anonymous),
                 "{path}"
             );
@@ -219,6 +233,19 @@ mod tests {
         ] {
             assert_eq!(access().to_path(path, None), Ok(()), "{path}");
         }
+    }
+
+    #[test]
+    fn only_the_operators_rule_covers_a_path_by_its_base() {
+        let judge = |teams: &str| {
+            let teams = serde_json::from_str(teams).unwrap();
+            access().to_path_under("/admin", "/admin/open", None, &teams)
+        };
+        assert_eq!(judge("{}"), Err(Denial::Anonymous));
+        assert_eq!(
+            judge(r#"{ "staff": { "remotes": ["desk"], "routes": ["/{*rest}"] } }"#),
+            Ok(())
+        );
     }
 
     #[test]

@@ -202,7 +202,11 @@ impl Registry {
                 let ids = Vec::from_iter(newcomers.iter().map(|(_, it)| &it.id));
                 self.choose_dictionary(&mut after, &ids).await?;
             }
-            let mut revision = after.revision;
+            let cookies = crate::team::cookies_after(&before, &after);
+            let mut revision = Revision {
+                cookies,
+                ..after.revision
+            };
             let needed = self.added_keys(&before.revision, &revision, &known).await?;
             if let Err(error) = notices.ensure_spared(&needed) {
                 tokio::time::sleep(pauses.next().ok_or(error)?).await;

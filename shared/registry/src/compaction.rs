@@ -48,6 +48,7 @@ impl Revision {
         self.layouts.clear();
         self.previews.clear();
         self.teams.0.clear();
+        self.cookies.clear();
         self.tokens.clear();
         self.index_only_remotes();
         // A shell of an earlier Inlay knows no `pruned`, and may serve this while it catches up.

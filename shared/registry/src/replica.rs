@@ -26,6 +26,9 @@ pub struct Replica {
 pub struct Status {
     /// Where it runs, such as `process 7 on web-1`.
     pub process: String,
+    /// The version of Inlay that it was built with, unless that is too old to say.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inlay: Option<String>,
     /// The newest revision that it has read.
     pub seen: u64,
     /// The revision that its visitors get, but for its `problems`.

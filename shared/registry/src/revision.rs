@@ -1,4 +1,4 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use bytes::Bytes;
 use leptos_inlay_protocol::{Name, fingerprint};
@@ -54,6 +54,10 @@ pub struct Revision {
     /// Who owns what. A shell that ignores them serves the same site.
     #[serde(default, skip_serializing_if = "Teams::is_empty")]
     pub teams: Teams,
+    /// On a site with teams: the remotes that have had each cookie, by its name in the browser.
+    /// Visitors keep a cookie after a rollback, so it stays its owner's.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub cookies: BTreeMap<String, BTreeSet<Name>>,
     /// By [id](Token::id).
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub tokens: BTreeMap<String, Token>,

@@ -3,7 +3,7 @@
 use crate::{
     command::text,
     harness::{Built, Configure, Process, Site, assert_line, in_repository},
-    teams::Member,
+    member::Member,
 };
 
 #[test]

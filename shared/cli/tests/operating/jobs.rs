@@ -11,8 +11,8 @@ use serde_json::{Value, json};
 
 use crate::{
     harness::{Configure, Mock, Server, Site, assert_includes, assert_line},
+    member::Member,
     signer::{Signer, key_set},
-    teams::Member,
 };
 
 /// An issuer of tokens, which a job asks as it asks GitHub's.

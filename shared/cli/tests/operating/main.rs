@@ -11,8 +11,10 @@ mod growth;
 #[path = "../../../server/tests/harness/mod.rs"]
 mod harness;
 mod jobs;
+mod member;
 mod outages;
 mod previews;
+mod registry_api;
 mod replicas;
 mod review;
 mod rollouts;

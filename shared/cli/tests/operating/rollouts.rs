@@ -331,7 +331,7 @@ fn two_targets_that_may_be_one_replica_are_refused_unless_their_ids_tell() {
 
 /// Prometheus with the manual's configuration, in which each replica is a job of its own.
 fn start_prometheus(Replicas { site, shells }: &Replicas) -> Server {
-    let sample = sample("shipping.md", "Reading Prometheus");
+    let sample = sample("rollouts.md", "Reading Prometheus");
     let (heading, job) = sample.split_once('\n').unwrap();
     let (job, _targets) = job.split_once("targets: ").unwrap();
     let mut config = format!("global: {{ scrape_interval: 500ms }}\n{heading}\n");

@@ -9,9 +9,10 @@ use serde_json::{Value, json};
 use crate::{
     command::text,
     harness::{
-        Answer, Built, Configure, Fetch, Finished, KEY, Process, S3, Server, Site, Visitors, Wire,
-        assert_includes, assert_line, client, sample, slots_page, wait_until,
+        Built, Configure, Fetch, Process, S3, Server, Site, Visitors, Wire, assert_includes,
+        assert_line, sample, slots_page, wait_until,
     },
+    member::Member,
     replicas::QUICK,
 };
 
@@ -26,93 +27,16 @@ const TEAMS: &str = "
     routes = ['/stock/{*rest}']
     daily_mb = 20";
 
-/// Someone who runs commands in a folder of their own.
-pub(crate) struct Member {
-    pub(crate) desk: Site,
-    variable: (&'static str, String),
-}
-
-impl Member {
-    pub(crate) fn with_token(site: &Site, shell: &Server, team_and_flags: &str) -> Self {
-        let token = site.run(&format!("token {team_and_flags}"));
-        Self::bearing(shell, text(&token["token"]))
-    }
-
-    pub(crate) fn bearing(shell: &Server, token: &str) -> Self {
-        let desk = Site::at(shell.url.clone());
-        Self {
-            desk,
-            variable: ("TOKEN", token.to_owned()),
-        }
-    }
-
-    fn claiming(site: &Site, team: &str) -> Self {
-        let desk = Site::at(site.registry.clone());
-        Self {
-            desk,
-            variable: ("TEAM", team.to_owned()),
-        }
-    }
-
-    #[track_caller]
-    pub(crate) fn run_to(&self, code: i32, line: &str) -> Finished {
-        let mut command = self
-            .desk
-            .command(line)
-            .with(self.variable.0, &self.variable.1);
-        command.env("INLAY_SERVICE_KEY", KEY);
-        Process::run(command.env_remove("INLAY_METRICS_KEY").arg("--json")).assert_code(code)
-    }
-
-    #[track_caller]
-    pub(crate) fn run(&self, line: &str) -> Value {
-        self.run_to(0, line).json()
-    }
-
-    #[track_caller]
-    fn assert_refused(&self, line: &str, words: &str) {
-        assert_line(&self.run_to(3, line).stderr, words);
-    }
-
-    /// The command that applies this file.
-    fn applying(&self, toml: &str) -> &'static str {
-        self.desk.write("change.toml", toml);
-        "apply change.toml --force"
-    }
-
-    /// A request that no command has made.
-    fn send(&self, method: Method, path: &str, body: impl Into<Vec<u8>>) -> Answer {
-        let url = format!("{}/_inlay/registry/{path}", self.desk.registry);
-        let request = client().request(method, url).bearer_auth(&self.variable.1);
-        request.body(body.into()).fetch()
-    }
-
-    fn propose(&self, edit: impl FnOnce(&mut Value)) -> Answer {
-        let newest: u64 = self
-            .send(Method::GET, "objects/newest", "")
-            .text
-            .parse()
-            .unwrap();
-        let key = format!("objects/revisions/{newest:010}.json");
-        let mut revision = self.send(Method::GET, &key, "").json();
-        edit(&mut revision);
-        let provenance = json!({ "author": "the operator", "verified": true, "team": "payroll" });
-        let change = json!({ "propose": { "revision": revision, "force": true } });
-        let body = json!({ "change": change, "provenance": provenance });
-        self.send(Method::POST, "changes", body.to_string())
-    }
-}
-
-fn page(name: &str, route: &str) -> String {
+pub(crate) fn page(name: &str, route: &str) -> String {
     format!("[[layout]]\nname = '{name}'\nroute = '{route}'\nareas = ['main']\n")
 }
 
-fn rule(name: &str, guarded: &str) -> String {
+pub(crate) fn rule(name: &str, guarded: &str) -> String {
     format!("[[access]]\nname = '{name}'\n{guarded}\nroles = ['admin']\n")
 }
 
 /// It has no bundle, which would take seconds to compress.
-fn release(remote: &str, version: &str) -> Built {
+pub(crate) fn release(remote: &str, version: &str) -> Built {
     let mut release = Built::faulty(version, "sound").named(remote);
     let bundle = release.0.manifest.files.wasm.take();
     release
@@ -122,7 +46,7 @@ fn release(remote: &str, version: &str) -> Built {
     release
 }
 
-fn serving_the_registry(site: &Site) -> Server {
+pub(crate) fn serving_the_registry(site: &Site) -> Server {
     site.apply(TEAMS);
     site.host_with_sign_in()
         .with("REGISTRY_API", "true")
@@ -354,150 +278,6 @@ fn a_token_is_stored_as_a_hash_and_can_be_narrow_expire_and_be_revoked() {
     site.apply("remove_teams = ['stock']");
     site.apply(TEAMS);
     narrow.run_to(1, "list");
-}
-
-#[test]
-fn a_request_that_no_command_has_made_gains_nothing() {
-    let site = Site::with([Built::faulty("0.1.0", "sound"), release("stock", "0.1.0")]);
-    site.apply(&(page("home", "/payroll") + &rule("admins", "routes = ['/payroll']")));
-    let shell = serving_the_registry(&site);
-    let stock = Member::with_token(&site, &shell, "stock");
-    let before = site.run("list");
-
-    let server = Built::faulty("0.1.0", "sound")
-        .0
-        .manifest
-        .files
-        .server
-        .unwrap()
-        .name;
-    let named = |folder: &str, body: &str| {
-        format!(
-            "objects/remotes/{folder}/{}.json",
-            fingerprint(body.as_bytes())
-        )
-    };
-    for (method, path, body, status) in [
-        (
-            Method::GET,
-            format!("objects/remotes/stock/server/{server}"),
-            "",
-            200,
-        ),
-        (
-            Method::GET,
-            format!("objects/remotes/faulty/server/{server}"),
-            "",
-            403,
-        ),
-        (
-            Method::GET,
-            format!("objects/remotes/faulty/releases/..%2Fserver%2F{server}"),
-            "",
-            422,
-        ),
-        (Method::GET, "folders/remotes".to_owned(), "", 403),
-        (
-            Method::PUT,
-            "objects/revisions/0000000099.json".to_owned(),
-            "{}",
-            403,
-        ),
-        (
-            Method::PUT,
-            "objects/shells/fixture-host.json".to_owned(),
-            "{}",
-            403,
-        ),
-        (
-            Method::PUT,
-            "objects/remotes/stock/versions/0.1.0".to_owned(),
-            "x",
-            422,
-        ),
-        (
-            Method::PUT,
-            format!("objects/remotes/stock/server/{server}"),
-            "other",
-            422,
-        ),
-        (Method::PUT, named("faulty/assets", "x"), "x", 403),
-        (Method::PUT, named("stock/assets", "x") + ".br", "x", 422),
-        (
-            Method::PUT,
-            named("stock/releases", r#"{"format":9}"#),
-            r#"{"format":9}"#,
-            422,
-        ),
-        (
-            Method::DELETE,
-            format!("objects/remotes/stock/server/{server}"),
-            "",
-            403,
-        ),
-        (Method::POST, "changes".to_owned(), "[", 422),
-    ] {
-        let answer = stock.send(method, &path, body);
-        assert_eq!(answer.status, status, "{path}: {:.200}", answer.text);
-    }
-    assert_eq!(shell.get("/_inlay/registry/objects/newest").status, 401);
-
-    let mut understated = release("stock", "0.2.0").0;
-    understated.manifest.files.script.size = 1;
-    let json = String::from_utf8(understated.manifest_json()).unwrap();
-    let answer = stock.send(Method::PUT, &named("stock/releases", &json), json.clone());
-    assert_line(&answer.text, "does not fit the files of `stock`");
-    let link = |at| {
-        format!(
-            "[[layout]]\nname = 'l{at}'\nareas = ['main']\nparent = {{ layout = 'l{}', area = 'main' }}\n",
-            at + 1
-        )
-    };
-    let chain = String::from_iter((0..40).map(link)) + &page("l40", "/stock");
-    assert_line(
-        &stock.run_to(1, stock.applying(&chain)).stderr,
-        "32 parents or more",
-    );
-
-    let theirs = before["remotes"]["faulty"]["live"].clone();
-    let orphan = json!({
-        "route": "/stock", "parent": { "layout": "gone", "area": "main" }, "title": null,
-        "areas": [], "sheets": [], "scripts": [],
-    });
-    for (pointer, value, status) in [
-        ("/access", json!({}), 403),
-        ("/access/admins/roles", json!([]), 403),
-        ("/layouts/home/route", json!("/stock"), 403),
-        ("/teams/stock/remotes", json!(["*"]), 403),
-        ("/remotes/faulty/before", json!(1), 403),
-        ("/remotes/stock/live", theirs, 403),
-        ("/remotes/stock/live/0/version", json!("5.0.0"), 403),
-        ("/remotes/stock/live", json!([]), 422),
-        ("/layouts/home", orphan, 422),
-        ("/number", json!(1), 409),
-    ] {
-        let answer = stock.propose(|it| *it.pointer_mut(pointer).unwrap() = value);
-        assert_eq!(answer.status, status, "{pointer}: {}", answer.text);
-    }
-    assert_eq!(site.run("list")["revision"], before["revision"]);
-
-    let made = stock.propose(|it| {
-        it["remotes"]["stock"]["before"] = json!(1);
-        (it["pruned"], it["dictionary"]) = (json!(true), json!("mine.dict"));
-    });
-    assert_includes(
-        &made.json(),
-        json!({ "team": "stock", "claimed_author": "the operator" }),
-    );
-    assert!(!made.text.contains("pruned") && !made.text.contains("mine.dict"));
-
-    let upload = |number: u8| {
-        let body = vec![number; 6 << 20];
-        let key = format!("objects/remotes/stock/assets/{}.png", fingerprint(&body));
-        stock.send(Method::PUT, &key, body).status
-    };
-    assert_eq!([1, 2, 3, 4].map(upload), [204, 204, 204, 429]);
-    stock.run("rollback stock --to 0.1.0");
 }
 
 #[test]

@@ -15,7 +15,7 @@ use crate::{
 };
 
 fn workflow() -> String {
-    sample("shipping.md", "A workflow for GitHub")
+    sample("pull-requests.md", "A workflow for GitHub")
 }
 
 /// The script of each step that has several lines.

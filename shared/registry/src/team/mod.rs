@@ -1,5 +1,6 @@
 //! Teams: what each owns, and how a shell knows that a request is a team's.
 
+mod cookies;
 mod ownership;
 mod token;
 mod trust;
@@ -9,6 +10,7 @@ use std::{collections::BTreeMap, fmt};
 use leptos_inlay_protocol::{Name, Route};
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::cookies::cookies_after;
 pub use self::{
     ownership::trespasses,
     token::Token,

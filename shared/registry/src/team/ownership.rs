@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use leptos_inlay_protocol::{Manifest, Name, Route};
 
-use super::{Actor, Team, Teams, overlap};
+use super::{Actor, Team, Teams, cookies::holders, overlap};
 use crate::{
     Lineup, Preview, Published,
     layout::{Layout, lineage},
@@ -12,6 +12,8 @@ use crate::{
 
 /// One `apply` can have thousands.
 const MAX_REASONS: usize = 20;
+/// Every later revision repeats a cookie's name, with its remote's.
+const MAX_COOKIE_BYTES: usize = 64 << 10;
 
 /// Why the actor may not turn `before` into `after`, which has the manifests of the releases that it adds.
 pub fn trespasses(before: &Lineup, after: &Lineup, actor: &Actor) -> Vec<String> {
@@ -19,7 +21,14 @@ pub fn trespasses(before: &Lineup, after: &Lineup, actor: &Actor) -> Vec<String>
     let Some(team) = old.teams.0.get(&actor.team) else {
         return vec![undeclared(actor)];
     };
+    let holders = holders(before);
+    let held = holders.iter().flat_map(|(cookie, remotes)| {
+        let own = remotes.iter().filter(|it| team.has_remote(it));
+        own.map(|remote| cookie.len() + remote.len())
+    });
     let mut check = Check {
+        cookie_bytes: held.sum(),
+        holders,
         before,
         after,
         actor,
@@ -100,6 +109,9 @@ struct Check<'a> {
     after: &'a Lineup,
     actor: &'a Actor,
     team: &'a Team,
+    holders: BTreeMap<String, BTreeSet<Name>>,
+    /// Of the team's part of `holders`, with what this change adds.
+    cookie_bytes: usize,
     reasons: Vec<String>,
 }
 
@@ -208,9 +220,16 @@ impl<'a> Check<'a> {
                 ));
             }
         }
-        for cookie in &manifest.description.uses.cookies {
-            let has_it = |it: &&&Manifest| it.description.uses.shares_cookie(cookie);
-            let holders = Vec::from_iter(served.iter().filter(has_it).map(|it| it.name()));
+        self.cookies(name, manifest, &of);
+    }
+
+    fn cookies(&mut self, name: &Name, manifest: &Manifest, of: &str) {
+        let mut claimed = 0;
+        for cookie in manifest.description.uses.cookies_in_browser() {
+            let holders = Vec::from_iter(self.holders.get(&*cookie).into_iter().flatten());
+            if !holders.contains(&name) {
+                claimed += cookie.len() + name.len();
+            }
             if let Some(holder) = holders.first()
                 && !holders.iter().any(|it| self.team.has_remote(it))
             {
@@ -220,6 +239,13 @@ impl<'a> Check<'a> {
                      give it another name, or, to share it, have the operator publish this release"
                 ));
             }
+        }
+        self.cookie_bytes += claimed;
+        if claimed > 0 && self.cookie_bytes > MAX_COOKIE_BYTES {
+            self.refuse(format!(
+                "with {of}, the names of all the cookies that the team has had would pass \
+                 {MAX_COOKIE_BYTES} bytes: use one of those, or have the operator publish this release"
+            ));
         }
     }
 

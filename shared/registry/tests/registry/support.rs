@@ -184,6 +184,7 @@ pub(crate) fn release(remote: &str, version: &str) -> Release {
         },
         scope: remote.to_owned(),
         files: Files {
+            lazy: Default::default(),
             public: Default::default(),
             same_origin: false,
             paths: Default::default(),

@@ -1,4 +1,4 @@
-//! The rows of the tables in `docs/deploying.md`, each through a real publish.
+//! The rows of the tables in `docs/gate.md`, each through a real publish.
 
 #![allow(dead_code, reason = "only the types' schemas are used")]
 

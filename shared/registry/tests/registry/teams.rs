@@ -6,7 +6,7 @@ use fastrand::Rng;
 use leptos_inlay_protocol::User;
 use leptos_inlay_registry::{
     Error, Lineup, Options, Registry, Release, Revision, layout,
-    team::{Actor, trespasses},
+    team::{Actor, Teams, trespasses},
 };
 use serde_json::{Value, from_value, json};
 
@@ -35,6 +35,14 @@ const PATHS: [&str; 7] = [
 ];
 const NAMES: [&str; 5] = ["a", "b", "c", "d", "e"];
 const REMOTES: [&str; 5] = ["slips", "header", "stock", "stock-a", "stock-b"];
+
+fn teams() -> Teams {
+    let teams = json!({
+        "payroll": { "remotes": ["slips"], "routes": ["/pay/{*rest}"] },
+        "stock": { "remotes": ["stock", "stock-*"], "routes": ["/stock/{*rest}"] },
+    });
+    from_value(teams).unwrap()
+}
 
 fn pick<T: Copy>(random: &mut Rng, all: &[T]) -> T {
     all[random.usize(..all.len())]
@@ -142,7 +150,14 @@ fn the_rest(
         let admitted = users
             .each_ref()
             .map(|it| revision.access.to_path(path, it.as_ref()).is_ok());
-        json!([page, admitted])
+        // As a proxy asks, if the site's base path is one of stock's routes.
+        let forwarded = users.each_ref().map(|it| {
+            let Revision { access, teams, .. } = revision;
+            access
+                .to_path_under("/stock", &format!("/stock{path}"), it.as_ref(), teams)
+                .is_ok()
+        });
+        json!([page, admitted, forwarded])
     });
     let of_remotes = ["slips", "header"].map(|name| {
         let admitted = users
@@ -156,15 +171,15 @@ fn the_rest(
         PATHS.iter().chain(&["/index.html"]).any(has)
     });
     let answering = BTreeSet::from_iter(answering.map(|it| it.name()));
-    let holders = |cookie: &str, is_stock: bool| {
-        let mut all = manifests.values();
-        all.any(|it| {
-            it.description.uses.cookies.contains(cookie)
-                && it.name().starts_with("stock") == is_stock
-        })
-    };
-    let shared = ["id", "lang"].map(|it| holders(it, true) && holders(it, false));
-    json!([at_paths, of_remotes, answering, shared, revision.teams])
+    json!([at_paths, of_remotes, answering, revision.teams])
+}
+
+/// The cookies that stock's live releases have, or else the others'.
+fn cookies(lineup: &Lineup, of_stock: bool) -> BTreeSet<String> {
+    let manifests = lineup.manifests.values();
+    let own = manifests.filter(|it| it.name().starts_with("stock") == of_stock);
+    own.flat_map(|it| it.description.uses.cookies.clone())
+        .collect()
 }
 
 #[tokio::test]
@@ -174,11 +189,7 @@ async fn a_team_alters_nothing_of_the_others_whatever_it_tries() {
         let (store, random) = (Store::folder(), &mut Rng::with_seed(seed));
         let operator = store.registry();
         let declare = |Lineup { mut revision, .. }| {
-            let teams = json!({
-                "payroll": { "remotes": ["slips"], "routes": ["/pay/{*rest}"] },
-                "stock": { "remotes": ["stock", "stock-*"], "routes": ["/stock/{*rest}"] },
-            });
-            revision.teams = from_value(teams).unwrap();
+            revision.teams = teams();
             let mut random = Rng::with_seed(seed);
             for _ in 0..5 {
                 edit(&mut random, &mut revision);
@@ -188,17 +199,21 @@ async fn a_team_alters_nothing_of_the_others_whatever_it_tries() {
         operator.change(FORCE, declare).await.unwrap();
         let [payroll, stock] =
             ["payroll", "stock"].map(|it| operator.acting_as(Actor::claiming(name(it))));
+        // Visitors keep a cookie after its release has gone.
+        let mut ever_payrolls = BTreeSet::new();
         for _ in 0..3 {
             for _ in 0..25 {
                 any_change(&payroll, random).await;
+                ever_payrolls.extend(cookies(&lineup(&operator).await, false));
             }
             let before = the_rest(&lineup(&operator).await);
             for step in 0..50 {
                 if any_change(&stock, random).await {
                     made += 1;
-                    assert_eq!(
-                        the_rest(&lineup(&operator).await),
-                        before,
+                    let now = lineup(&operator).await;
+                    assert_eq!(the_rest(&now), before, "seed {seed}, step {step}");
+                    assert!(
+                        cookies(&now, true).is_disjoint(&ever_payrolls),
                         "seed {seed}, step {step}"
                     );
                 }
@@ -244,4 +259,58 @@ fn what_the_operator_has_allowed_a_remote_can_stay() {
         .public
         .insert("/favicon.ico".to_owned(), "b".to_owned());
     assert!(reasons(&new)[0].contains("/favicon.ico of `stock` 1.0.1 is on paths of the operator"));
+}
+
+#[tokio::test]
+async fn a_cookie_stays_its_owners_after_a_rollback() {
+    let store = Store::folder();
+    let operator = store.registry();
+    let publish = async |registry: &Registry, remote, version, cookies: &[&str]| {
+        let mut release = release(remote, version);
+        release.manifest.files.wasm = None;
+        release.manifest.description.uses.cookies =
+            cookies.iter().map(|it| it.to_string()).collect();
+        let outcome = registry.publish(&[release], None, FORCE).await;
+        outcome.map(drop).map_err(|error| error.to_string())
+    };
+    // From before there were teams, and the operator's.
+    publish(&operator, "header", "1.0.0", &["banner"])
+        .await
+        .unwrap();
+    let declare = |Lineup { mut revision, .. }| {
+        revision.teams = teams();
+        ready(Ok::<_, Error>(revision))
+    };
+    operator.change(FORCE, declare).await.unwrap();
+    publish(&operator, "header", "1.0.1", &[]).await.unwrap();
+    let [payroll, stock] =
+        ["payroll", "stock"].map(|it| operator.acting_as(Actor::claiming(name(it))));
+    publish(&payroll, "slips", "1.0.0", &[]).await.unwrap();
+    publish(&payroll, "slips", "1.0.1", &["session"])
+        .await
+        .unwrap();
+    payroll.rollback(&name("slips"), None, FORCE).await.unwrap();
+
+    for (cookie, owner) in [
+        ("session", "`payroll`"),
+        ("session.inlay", "`payroll`"),
+        ("banner", "the operator"),
+    ] {
+        let refusal = publish(&stock, "stock", "1.0.0", &[cookie])
+            .await
+            .unwrap_err();
+        assert!(refusal.contains(owner), "{refusal}");
+    }
+    let refusal = publish(&stock, "stock", "1.0.0", &[&"a".repeat(1 << 16)]).await;
+    assert!(refusal.unwrap_err().contains("would pass 65536 bytes"));
+
+    publish(&operator, "stock", "1.0.0", &["session"])
+        .await
+        .unwrap();
+    publish(&stock, "stock", "1.0.1", &["session"])
+        .await
+        .unwrap();
+    publish(&payroll, "slips", "1.0.2", &["session"])
+        .await
+        .unwrap();
 }
