@@ -26,6 +26,8 @@ const SCRIPTS = [
   { name: "adapter", folder: "shared/cli/adapter", map: "unnamed" },
   // The workbench's panels.
   { name: "workbench", folder: "shared/workbench/browser" },
+  // Live reload, in the pages of a deployed site that a workbench serves.
+  { name: "follow", folder: "shared/workbench/browser", entry: "src/follow.ts", map: "none" },
   // The overlay of a shell in development.
   { name: "inspector", folder: "shared/server/inspector" },
   // Fetches the dictionary. It stands in each page, as a classic script.
@@ -33,8 +35,12 @@ const SCRIPTS = [
 ];
 
 /** Long names of properties that only `loader.js` itself uses, and so may shorten. */
-const LOADERS_OWN =
-  /^(currentLink|documentTitle|hasLostComments|headToHydrate|heldTitle|surroundings)$/;
+const LOADERS_OWN = new RegExp(
+  `^(${`broken bundle canRoute catchUp changed connect currentLink declaration declare defaults
+  documentTitle field glue glueUrl hasLostComments headToHydrate heldTitle knows life listener
+  marker migrate notify own place prepare receive recover routers serve served shape snapshot
+  stop surroundings unread unreadable watchers`.replace(/\s+/g, "|")})$`,
+);
 
 const { values: options } = parseArgs({
   options: { check: { type: "boolean" }, out: { type: "string" } },
@@ -52,15 +58,21 @@ for (const { name, folder, entry = "src/index.ts", map } of SCRIPTS) {
     sourcemap: "inline",
     write: false,
   });
-  for (const [, used] of name === "loader" ? [] : outputFiles[0].text.matchAll(/\.(\w+)/g))
+  for (const [, used] of name === "loader" ? [] : outputFiles[0].text.matchAll(/(?<!\.)\.(\w+)/g))
     if (LOADERS_OWN.test(used))
       throw new Error(`${name} uses \`${used}\`: take it out of LOADERS_OWN`);
   // In brotli, terser's output is 4% smaller than esbuild's own.
   const small = await minify(outputFiles[0].text, {
     module: true,
     ecma: 2020,
-    compress: { passes: 3, hoist_funs: true, unsafe_arrows: true },
-    mangle: name !== "loader" || { properties: { regex: LOADERS_OWN } },
+    compress: {
+      passes: 3,
+      hoist_funs: true,
+      unsafe_arrows: true,
+      unsafe_methods: true,
+      lhs_constants: false,
+    },
+    mangle: name !== "loader" || { properties: { regex: LOADERS_OWN, builtins: true } },
     sourceMap: map !== "none" && {
       content: "inline",
       includeSources: true,

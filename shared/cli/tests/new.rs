@@ -42,9 +42,10 @@ fn alone_a_remote_is_a_workspace_with_a_registry_of_its_own() {
     let manifest = folder.read("hello/Cargo.toml");
     assert_has(&manifest, "\n[workspace]\n");
     assert_has(&manifest, "shared/workbench\" }");
-    let bindgen = wasm_bindgen_shared::version();
-    let bindgen = bindgen.split(' ').next().unwrap();
-    assert_has(&manifest, &format!("wasm-bindgen = \"={bindgen}\""));
+    assert_has(
+        &folder.read("hello/contract/Cargo.toml"),
+        "leptos_inlay_contract",
+    );
     assert_has(&folder.read("hello/inlay.toml"), "= \".inlay/registry\"");
     assert_has(&folder.read("hello/.gitignore"), ".inlay/");
     assert_has(&folder.read("hello/style.css"), "font-weight");

@@ -60,12 +60,28 @@ async fn unused_streams_are_removed_from_a_real_module() {
 }
 
 #[tokio::test]
-async fn the_lazy_functions_of_a_real_bundle_are_linked() {
+async fn a_real_bundle_is_split() {
     let Built { bundle, glue, .. } = built("ordinary").await;
-    for import in bundle.imports.iter() {
-        assert_eq!(import.module, "./app_bg.js", "{}", import.name);
+    let loads = Vec::from_iter(
+        bundle
+            .imports
+            .iter()
+            .filter(|it| it.module != "./app_bg.js"),
+    );
+    assert_eq!(
+        loads.len(),
+        2,
+        "one for the lazy route, and one for the lazy function"
+    );
+    for import in loads {
+        assert!(
+            glue.contains(&format!("loads.{} = ", import.name)),
+            "{}",
+            import.name
+        );
     }
-    assert!(!glue.contains("wasm_split"));
+    assert!(glue.contains(" = inlayLoads;") && glue.contains(".wasm', 'sha256-"));
+    assert!(!glue.contains("\nimport ") && !glue.contains(".wasm\", import.meta.url"));
 }
 
 #[tokio::test]

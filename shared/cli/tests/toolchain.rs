@@ -58,16 +58,104 @@ fn a_target_that_cannot_be_added_is_reported() {
     assert_has(&said, "run `rustup target add wasm32-unknown-unknown`");
 }
 
+fn with_bindgen(version: &str) -> Folder {
+    let folder = remote_with("wasm-bindgen.path = 'other'");
+    folder.write_crate("other", "wasm-bindgen", &format!("version = '{version}'"));
+    folder
+}
+
 #[test]
-fn another_wasm_bindgen_is_reported_with_the_command_that_mends_it() {
-    let folder = remote_with("wasm-bindgen.path = 'old'");
-    folder.write_crate("old", "wasm-bindgen", "version = '0.2.100'");
-    let said = build(&folder);
+fn a_wasm_bindgen_that_is_too_old_is_refused() {
+    let said = build(&with_bindgen("0.2.100"));
     assert_has(
         &said,
-        "`hello` uses wasm-bindgen 0.2.100, and this cargo-inlay",
+        "wasm-bindgen 0.2.100, and the oldest that works is 0.2.108",
     );
-    assert_has(&said, "cargo update -p wasm-bindgen --precise 0.2.");
+}
+
+/// `leptos-versions.spec.ts` runs a real one, which is older.
+#[test]
+fn a_newer_wasm_bindgen_is_taken_from_the_path_or_else_installed() {
+    let folder = with_bindgen("0.2.999");
+    let program = |version: &str| {
+        format!(
+            "#!/bin/sh\n[ $1 = --version ] && echo wasm-bindgen {version} && exit\necho \"$0 ran\" >&2; exit 1\n"
+        )
+    };
+    // `cargo install … --root DIR` puts the program in DIR/bin.
+    let cargo = format!(
+        "#!/bin/sh\n[ $1 = install ] || exec {} \"$@\"\necho \"$@\" >> installs\n\
+         for root; do :; done; mkdir -p $root/bin; cp newer $root/bin/wasm-bindgen\n",
+        env!("CARGO")
+    );
+    let build = |on_path: &str| {
+        for (path, script) in [
+            ("bin/wasm-bindgen", program(on_path)),
+            ("newer", program("0.2.999")),
+            ("bin/other-cargo", cargo.clone()),
+        ] {
+            folder.write(path, &script);
+            fs::set_permissions(folder.path(path), fs::Permissions::from_mode(0o755)).unwrap();
+        }
+        let mut command = folder.command(PROGRAM, "");
+        let path = format!(
+            "{}:{}",
+            folder.path("bin").display(),
+            env::var("PATH").unwrap()
+        );
+        command
+            .env("PATH", path)
+            .env("XDG_CACHE_HOME", folder.path("cache"));
+        outcome(
+            command
+                .env("CARGO", folder.path("bin/other-cargo"))
+                .arg("build"),
+        )
+        .unwrap_err()
+    };
+    assert_has(&build("0.2.999"), "bin/wasm-bindgen ran");
+    assert!(!folder.path("installs").exists());
+    for _ in 0..2 {
+        assert_has(
+            &build("0.2.130"),
+            "cache/inlay/wasm-bindgen-0.2.999/bin/wasm-bindgen ran",
+        );
+    }
+    assert_eq!(
+        folder
+            .read("installs")
+            .matches("--version =0.2.999")
+            .count(),
+        1
+    );
+}
+
+#[test]
+fn a_leptos_that_inlay_is_not_built_for_is_refused_before_anything_is_compiled() {
+    for (version, words) in [
+        (
+            "0.7.8",
+            "Leptos 0.7.8 (from the crate itself) is not supported",
+        ),
+        (
+            "0.9.0",
+            "two versions of Leptos, 0.8.23 (from leptos_inlay) and 0.9.0 (from the crate itself)",
+        ),
+    ] {
+        let folder = remote_with(
+            "leptos.path = 'own'\nleptos_inlay.path = 'inlay'\n[workspace]\nexclude = ['own', 'other']",
+        );
+        folder.write_crate("own", "leptos", &format!("version = '{version}'"));
+        folder.write_crate(
+            "inlay",
+            "leptos_inlay",
+            "[dependencies]\nleptos.path = '../other'",
+        );
+        folder.write_crate("other", "leptos", "version = '0.8.23'");
+        let said = build(&folder);
+        assert_has(&said, words);
+        assert!(!said.contains("Compiling"), "{said}");
+    }
 }
 
 #[test]

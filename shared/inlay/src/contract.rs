@@ -1,44 +1,6 @@
 use leptos::prelude::*;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-/// All that other teams see of a remote: its name, its props (the type itself) and its events.
-///
-/// `Default` gives the example props, which a shell renders before it puts a release to use.
-///
-/// ```
-/// use leptos_inlay::Contract;
-/// use schemars::JsonSchema;
-/// use serde::{Deserialize, Serialize};
-///
-/// #[derive(Contract, Clone, Default, Serialize, Deserialize, JsonSchema)]
-/// #[contract(name = "rating", event = Rated)]
-/// #[serde(default)]
-/// pub struct Rating {
-///     pub stars: u8,
-/// }
-///
-/// #[derive(Serialize, Deserialize, JsonSchema)]
-/// pub struct Rated(pub u8);
-/// ```
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a contract",
-    note = "add `#[derive(Contract)]` and `#[contract(name = \"…\")]` to it"
-)]
-pub trait Contract:
-    Serialize + DeserializeOwned + JsonSchema + Clone + Default + Send + Sync + 'static
-{
-    /// The name that the remote is published and mounted under.
-    const NAME: &'static str;
-    /// The version of the crate that defines the contract.
-    const VERSION: &'static str;
-    /// What the remote tells its host.
-    type Event: Serialize + DeserializeOwned + JsonSchema + 'static;
-}
-
-/// The event type of a remote that emits none.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-pub enum NoEvent {}
+use crate::Contract;
 
 /// Sends a remote's events to its host. On the server, and by default, it drops them.
 pub struct Emitter<E: 'static>(Option<Callback<E>>);
@@ -96,3 +58,17 @@ pub trait RemoteProps: 'static {
         events: Emitter<<Self::Contract as Contract>::Event>,
     ) -> Self;
 }
+
+/// Only the `Owner` of the Leptos that this crate is built with has it.
+#[diagnostic::on_unimplemented(
+    message = "this crate and its `leptos_inlay` use different versions of Leptos",
+    label = "Inlay supports Leptos 0.8, and 0.9 as a preview",
+    note = "for 0.9, write `leptos_inlay = {{ package = \"leptos_inlay_0_9\", … }}` in Cargo.toml"
+)]
+pub trait SameLeptos {}
+
+#[diagnostic::do_not_recommend]
+impl SameLeptos for Owner {}
+
+/// `#[remote]` calls this first, so that the compiler names the cause of the errors that follow.
+pub const fn ensure_same_leptos<O: SameLeptos>() {}

@@ -8,9 +8,9 @@
 
 #![warn(missing_docs)]
 
+mod codec;
 mod contract;
 mod head;
-mod json;
 mod message;
 mod prefs;
 #[allow(
@@ -20,6 +20,10 @@ mod prefs;
 mod slot;
 mod store;
 mod user;
+#[cfg(any(feature = "hydrate", feature = "ssr"))]
+#[cfg_attr(not(leptos_0_9), path = "version/v0_8.rs")]
+#[cfg_attr(leptos_0_9, path = "version/v0_9.rs")]
+mod version;
 
 #[cfg(not(feature = "ssr"))]
 #[path = "browser/mod.rs"]
@@ -31,10 +35,16 @@ mod platform;
 // The derives name this crate by its path, here too.
 extern crate self as leptos_inlay;
 
-pub use contract::{Contract, Emitter, NoEvent};
+pub use codec::JsonCodec;
+pub use contract::Emitter;
 pub use head::{set_meta, set_status, set_title};
-pub use json::{JsonCodec, JsonError};
-pub use message::{Message, broadcast, on_message};
+use leptos_inlay_contract::__private::json;
+#[doc(inline)]
+pub use leptos_inlay_contract::{
+    __private::traits::{Contract, Message},
+    JsonError, NoEvent, Stored,
+};
+pub use message::{broadcast, on_message};
 #[cfg(feature = "ssr")]
 pub use platform::api as server;
 pub use platform::navigate;
@@ -42,7 +52,7 @@ pub use platform::navigate;
 pub use platform::testing;
 pub use prefs::{Prefs, PrefsStore, Theme, use_language, use_theme};
 pub use slot::{IntoProps, Load, Named, Remote, RemoteProps, Role};
-pub use store::{Field, Slice, Stored, provide_slice, use_slice};
+pub use store::{Field, Slice, provide_slice, use_slice};
 pub use user::{CurrentUser, CurrentUserStore, use_user};
 
 /// The URL of one of the site's paths, such as `/cart`, wherever the operator has put the site.
@@ -97,9 +107,11 @@ pub use leptos_inlay_macros::remote;
 /// For Inlay's macros and its other crates. Nothing here is stable.
 #[doc(hidden)]
 pub mod __private {
+    pub use leptos_inlay_contract as portable;
+
     pub use crate::{
-        contract::RemoteProps,
+        contract::{RemoteProps, ensure_same_leptos},
         platform::exports::*,
-        store::{Migrate, OpenSlice, field},
+        store::LeptosSignals,
     };
 }

@@ -8,19 +8,42 @@ mod slice;
 use proc_macro::TokenStream;
 use syn::{DeriveInput, Error, LitStr, Result, meta::ParseNestedMeta, parse_macro_input};
 
-#[proc_macro_derive(Contract, attributes(contract))]
-pub fn derive_contract(input: TokenStream) -> TokenStream {
-    finish(contract::expand(&parse_macro_input!(input)))
+/// Defines a derive for `leptos_inlay`, and the same for `leptos_inlay_contract`.
+macro_rules! derives {
+    ($($attribute:ident: $name:ident $function:ident, $portable:ident $portable_function:ident;)+) => {$(
+        #[proc_macro_derive($name, attributes($attribute))]
+        pub fn $function(input: TokenStream) -> TokenStream {
+            finish($attribute::expand(&parse_macro_input!(input), Origin::Inlay))
+        }
+
+        #[proc_macro_derive($portable, attributes($attribute))]
+        pub fn $portable_function(input: TokenStream) -> TokenStream {
+            finish($attribute::expand(&parse_macro_input!(input), Origin::Contract))
+        }
+    )+};
 }
 
-#[proc_macro_derive(Slice, attributes(slice))]
-pub fn derive_slice(input: TokenStream) -> TokenStream {
-    finish(slice::expand(&parse_macro_input!(input)))
+derives! {
+    contract: Contract derive_contract, PortableContract derive_portable_contract;
+    message: Message derive_message, PortableMessage derive_portable_message;
+    slice: Slice derive_slice, PortableSlice derive_portable_slice;
 }
 
-#[proc_macro_derive(Message, attributes(message))]
-pub fn derive_message(input: TokenStream) -> TokenStream {
-    finish(message::expand(&parse_macro_input!(input)))
+/// The crate that a derive was imported from, which is the only one that its code can name.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    Inlay,
+    Contract,
+}
+
+impl Origin {
+    /// The path of `leptos_inlay_contract`.
+    fn root(self) -> proc_macro2::TokenStream {
+        match self {
+            Self::Inlay => quote::quote!(::leptos_inlay::__private::portable),
+            Self::Contract => quote::quote!(::leptos_inlay_contract),
+        }
+    }
 }
 
 #[proc_macro_attribute]

@@ -59,6 +59,8 @@ pub(crate) fn expand(arguments: TokenStream, mut function: ItemFn) -> Result<Tok
     };
 
     Ok(quote! {
+        const _: () = ::leptos_inlay::__private::ensure_same_leptos::<::leptos::prelude::Owner>();
+
         #[::leptos::component]
         #function
 

@@ -66,7 +66,8 @@ impl Arguments {
     }
 }
 
-pub(crate) fn expand(input: &DeriveInput) -> Result<TokenStream> {
+pub(crate) fn expand(input: &DeriveInput, origin: crate::Origin) -> Result<TokenStream> {
+    let root = origin.root();
     let fields = crate::named_fields(input, "slice")?;
     let mut arguments = Arguments::default();
     let name = crate::arguments(input, "slice", |meta| arguments.read(meta))?;
@@ -92,6 +93,8 @@ pub(crate) fn expand(input: &DeriveInput) -> Result<TokenStream> {
         None => quote!(::core::option::Option::None),
     };
     let store = format_ident!("{ident}Store");
+    let signals = (origin == crate::Origin::Inlay)
+        .then(|| quote!(= ::leptos_inlay::__private::LeptosSignals));
     let summary = format!("The fields of [`{ident}`] as signals, from `use_slice::<{ident}>()`.");
     let idents: Vec<_> = fields
         .iter()
@@ -112,7 +115,7 @@ pub(crate) fn expand(input: &DeriveInput) -> Result<TokenStream> {
             .filter(|attribute| attribute.path().is_ident("doc"));
         quote! {
             #(#docs)*
-            #vis fn #ident(self) -> ::leptos_inlay::Field<#ty> {
+            #vis fn #ident(self) -> __S::Field<#ty> {
                 self.#ident
             }
         }
@@ -121,26 +124,26 @@ pub(crate) fn expand(input: &DeriveInput) -> Result<TokenStream> {
     Ok(quote! {
         #[doc = #summary]
         #[derive(::core::clone::Clone, ::core::marker::Copy)]
-        #visibility struct #store {
-            #(#idents: ::leptos_inlay::Field<#types>,)*
+        #visibility struct #store<__S: #root::Signals #signals> {
+            #(#idents: __S::Field<#types>,)*
         }
 
-        impl #store {
+        impl<__S: #root::Signals> #store<__S> {
             #(#accessors)*
         }
 
-        impl ::leptos_inlay::Slice for #ident {
-            type Store = #store;
+        impl #root::Slice for #ident {
+            type Store<__S: #root::Signals> = #store<__S>;
             const NAME: &'static str = #name;
             const DECLARATION: &'static str = #declaration;
-            const MIGRATE: ::core::option::Option<::leptos_inlay::__private::Migrate<Self>> = #migrate;
+            const MIGRATE: ::core::option::Option<#root::__private::Migrate<Self>> = #migrate;
 
-            fn connect(self, slice: &::leptos_inlay::__private::OpenSlice) -> #store {
-                #store { #(#idents: ::leptos_inlay::__private::field(slice, #keys, self.#idents),)* }
+            fn connect<__S: #root::Signals>(self, slice: &__S::OpenSlice) -> #store<__S> {
+                #store { #(#idents: __S::field(slice, #keys, self.#idents),)* }
             }
         }
 
-        ::leptos_inlay::__register!(slice #ident);
+        #root::__register!(slice #ident);
     })
 }
 

@@ -6,7 +6,7 @@
 use crate::guest;
 
 /// The crates that only carry a call. Whoever calls them is the one to name in an error.
-const CARRIERS: [&str; 19] = [
+const CARRIERS: [&str; 20] = [
     "__rustc",
     "alloc",
     "any_spawner",
@@ -18,6 +18,7 @@ const CARRIERS: [&str; 19] = [
     "leptos",
     "leptos_dom",
     "leptos_inlay",
+    "leptos_inlay_contract",
     "leptos_server",
     "once_cell",
     "reactive_graph",
@@ -64,7 +65,8 @@ impl Import {
 /// An import's name without what wasm-bindgen adds: `now` for `__wbg_now_HASH`. Its numbered casts
 /// are all `generic`.
 pub fn binding(import: &str) -> &str {
-    if import.starts_with("__wbindgen_generic") {
+    // The second is their name in older versions.
+    if import.starts_with("__wbindgen_generic") || import.starts_with("__wbindgen_cast_") {
         return "generic";
     }
     let hashed = import.strip_prefix("__wbg_");

@@ -111,6 +111,10 @@ pub struct Files {
     /// of the site, which are not percent-encoded.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub public: BTreeMap<String, String>,
+    /// The assets that each `#[lazy]` function needs, by its name. A shell that ignores them only
+    /// preloads less.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub lazy: BTreeMap<String, Vec<String>>,
     /// Whether it has a file that a browser uses only from the page's own origin, such as a worker.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub same_origin: bool,
@@ -132,6 +136,9 @@ impl Files {
     /// The capability of a shell to serve the [`public`](Self::public) files.
     pub const PUBLIC: &str = "public files";
 
+    /// The custom section that ends each chunk of a split bundle, and tells it from a bundle.
+    pub const CHUNK_END: &[u8] = b"\0\x0c\x0binlay-chunk";
+
     /// The files of a release that has only this script.
     pub fn new(script: File) -> Self {
         Self {
@@ -142,6 +149,7 @@ impl Files {
             assets: Vec::new(),
             paths: BTreeMap::new(),
             public: BTreeMap::new(),
+            lazy: BTreeMap::new(),
             same_origin: false,
         }
     }

@@ -1,6 +1,6 @@
 //! A request to render a remote, and its reply.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use http::{HeaderMap, HeaderValue, StatusCode};
 use serde::{Deserialize, Serialize};
@@ -44,6 +44,10 @@ pub struct Request {
     /// That is how its host knows which of them a reply depends on.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub withholds: bool,
+    /// Whether a service may [skip](Reply::is_skipped) the render, once its middleware has let the
+    /// request pass.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub may_skip: bool,
 }
 
 impl Request {
@@ -58,6 +62,7 @@ impl Request {
             head: false,
             nonce: String::new(),
             withholds: false,
+            may_skip: false,
         }
     }
 
@@ -153,12 +158,26 @@ pub struct Reply {
     /// The response headers that it asks for, not yet [checked](Uses::set_cookie).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub headers: Vec<(String, String)>,
+    /// The [lazy functions](crate::Files::lazy) that it called, which hydration will call too.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub lazy: BTreeSet<String>,
+    /// Whether the render was left out, since the remote's router in the browser loads the same data.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_skipped: bool,
     /// Whether it came as [`Output::Declined`](crate::guest::Output::Declined), and so has no HTML.
     #[serde(skip)]
     pub is_declined: bool,
 }
 
 impl Reply {
+    /// The reply to a render that [is skipped](Self::is_skipped).
+    pub fn skipped() -> Self {
+        Self {
+            is_skipped: true,
+            ..Self::default()
+        }
+    }
+
     /// About how many bytes of memory it takes.
     pub fn weight(&self) -> usize {
         /// What a small allocation takes beside its text.
@@ -184,6 +203,7 @@ impl Reply {
             .chain(head.title.iter().chain(&head.redirect))
             .chain(tags.hydrated.iter().chain(&tags.injected))
             .chain(&hydration.incomplete)
+            .chain(&self.lazy)
             .chain(of_slots)
             .chain([&self.html]);
         texts.map(|text| OVERHEAD + text.len()).sum()
@@ -294,6 +314,22 @@ pub struct Slot {
     pub heard: bool,
     /// What the remote means to the page.
     pub role: Role,
+}
+
+impl Slot {
+    /// The slot of a remote that is rendered alone.
+    pub fn primary(name: &str, props: String) -> Self {
+        Self {
+            name: name.to_owned(),
+            version: None,
+            props: Ok(props),
+            fallback: String::new(),
+            loading: String::new(),
+            load: None,
+            heard: false,
+            role: Role::Primary,
+        }
+    }
 }
 
 /// What a remote means to its page.

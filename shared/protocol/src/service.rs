@@ -79,4 +79,7 @@ pub struct Offer {
     pub stamp: String,
     /// The port on which cargo-leptos announces its builds, if it is watching.
     pub reload_port: Option<u16>,
+    /// Why it is not the build of the code as that is now.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub outdated: Option<String>,
 }

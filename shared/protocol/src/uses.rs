@@ -112,6 +112,11 @@ impl Uses {
         Ok(())
     }
 
+    /// The names that a browser has for its cookies.
+    pub fn cookies_in_browser(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        self.cookies.iter().map(|name| name_in_browser(name))
+    }
+
     /// Whether it declares the cookie that a browser keeps for another remote's `name`.
     pub fn shares_cookie(&self, name: &str) -> bool {
         let mut own = self.cookies.iter();

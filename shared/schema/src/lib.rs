@@ -8,11 +8,13 @@
 mod compare;
 mod portable;
 mod read;
+mod strict;
 mod typescript;
 mod validate;
 
 pub use compare::{Difference, Kind, compare};
 pub use portable::check_portable;
 pub use read::{Schema, with_optional};
+pub use strict::strict;
 pub use typescript::declare;
 pub use validate::validate;

@@ -66,7 +66,8 @@ impl Renderer {
         }
     }
 
-    pub(crate) fn behind(self, router: Router) -> Self {
+    /// Takes each request through the app's own router.
+    pub fn behind(self, router: Router) -> Self {
         Self {
             // This turns handlers into routes once, and not for each request.
             router: router.with_state(()),
@@ -183,7 +184,10 @@ impl PendingRender {
         request: Parts,
         provide: Box<dyn FnOnce() + Send>,
     ) -> Response {
-        let mut output = (self.render)(self.asked, Routed { request, provide }).await;
+        let mut output = match self.asked.may_skip {
+            true => Output::Rendered(Reply::skipped()),
+            false => (self.render)(self.asked, Routed { request, provide }).await,
+        };
         if let Output::Rendered(reply) = &mut output
             && self.is_unlisted
         {

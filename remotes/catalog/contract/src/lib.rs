@@ -1,6 +1,6 @@
 //! All that other teams see of the catalog.
 
-use leptos_inlay::Contract;
+use leptos_inlay_contract::Contract;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 pub struct Catalog {
     /// The id of the product to show in place of the grid.
     pub product: Option<String>,
-    /// What the grid's filter starts with.
+    /// The grid's filter. The catalog puts it in the address as `q`, for the host to pass back.
     pub query: String,
-    /// The collection that the grid is headed as, such as `mugs`.
+    /// The collection that the grid is limited to, such as `mugs`. An unknown one is not found.
     pub collection: Option<String>,
 }
 

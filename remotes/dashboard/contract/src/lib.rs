@@ -1,6 +1,6 @@
 //! All that other teams see of the dashboard.
 
-use leptos_inlay::Contract;
+use leptos_inlay_contract::Contract;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

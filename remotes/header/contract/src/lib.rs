@@ -1,6 +1,6 @@
 //! All that other teams see of the header.
 
-use leptos_inlay::Contract;
+use leptos_inlay_contract::Contract;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -11,4 +11,6 @@ use serde::{Deserialize, Serialize};
 pub struct Header {
     /// The path of the current page, whose link is marked.
     pub path: String,
+    /// Its query, with the `?`, so that signing in leads back to the same page.
+    pub query: String,
 }

@@ -10,14 +10,16 @@ use std::{
 
 use anyhow::{Context, Result, bail, ensure};
 use cargo_metadata::Message;
+use leptos_inlay_protocol::Version;
 
 use crate::{
-    build::{dependencies::Dependencies, profile, rustflags},
+    build::{dependencies::Dependencies, leptos_version, profile, rustflags},
     seams::{
         cargo::{failed_crate, is_noise, keep_builds_apart},
-        lazy_routes,
+        lazy_routes, split,
     },
     support::{
+        folder,
         package::{self, Package},
         progress::Step,
         toolchain,
@@ -29,8 +31,6 @@ use crate::{
 pub(crate) enum Product {
     /// A remote's code for the browser.
     Bundle,
-    /// The same, for a remote with `#[lazy]` functions, whose hydration may have to wait for one.
-    LazyBundle,
     /// A remote's code for the sandbox.
     ServerModule,
     /// A shell's code for the browser, which has none of a remote's exports.
@@ -51,19 +51,19 @@ impl Product {
     }
 
     /// rustc's flags for the crate itself, and for none of its dependencies.
-    fn flags(self) -> &'static [&'static str] {
-        match self {
-            Self::Bundle | Self::ServerModule => &["--cfg=inlay_release"],
-            Self::LazyBundle => &["--cfg=inlay_release", "--cfg=inlay_lazy"],
-            Self::ShellBundle => &[],
-        }
+    fn flags(self, has_lazy_functions: bool) -> impl Iterator<Item = &'static str> {
+        // Hydration may have to wait for a lazy function, and splitting needs the relocations.
+        let lazy = ["--cfg=inlay_lazy", "-Clink-arg=--emit-relocs"];
+        let release = (self != Self::ShellBundle).then_some("--cfg=inlay_release");
+        release
+            .into_iter()
+            .chain(lazy.into_iter().filter(move |_| has_lazy_functions))
     }
 
     /// Completes "Building NAME for the …".
     fn place(self) -> &'static str {
         match self {
             Self::Bundle | Self::ShellBundle => "browser",
-            Self::LazyBundle => "browser, with its lazy functions",
             Self::ServerModule => "server",
         }
     }
@@ -76,9 +76,33 @@ pub(crate) struct Compiled {
     pub(crate) out_dir: Option<PathBuf>,
     /// Whether Leptos's feature `islands` is on.
     pub(crate) has_islands: bool,
+    /// The version of wasm-bindgen that is linked in.
+    pub(crate) bindgen: Option<Version>,
 }
 
 pub(crate) fn compile(package: &Package, product: Product) -> Result<Compiled> {
+    // Only a build shows whether there are lazy functions. Going by the last one saves a second.
+    let mark = package
+        .target
+        .join("inlay-cache")
+        .join(&package.name)
+        .join("lazy");
+    let is_expected = !product.is_server() && mark.exists();
+    let compiled = run_cargo(package, product, is_expected)?;
+    let has_lazy_functions = split::is_needed(&compiled.wasm);
+    if product.is_server() || has_lazy_functions == is_expected {
+        return Ok(compiled);
+    }
+    match has_lazy_functions {
+        true => folder::write(&mark, b"")?,
+        false => {
+            fs::remove_file(&mark).with_context(|| format!("cannot remove {}", mark.display()))?
+        }
+    }
+    run_cargo(package, product, has_lazy_functions)
+}
+
+fn run_cargo(package: &Package, product: Product, has_lazy_functions: bool) -> Result<Compiled> {
     let (name, feature) = (&package.name, product.feature(package));
     ensure!(
         feature.contains('/') || package.features.iter().any(|known| known == feature),
@@ -86,9 +110,12 @@ pub(crate) fn compile(package: &Package, product: Product) -> Result<Compiled> {
          under [features] in its Cargo.toml"
     );
     toolchain::ensure_target(&package.folder)?;
+    leptos_version::check(package, feature)?;
 
     let step = Step::start("Building", format!("{name} for the {}", product.place()));
     let mut cargo = command(package, product)
+        .arg("--")
+        .args(product.flags(has_lazy_functions))
         .spawn()
         .context("cannot run cargo")?;
     let pipes = cargo.stdout.take().zip(cargo.stderr.take());
@@ -145,7 +172,6 @@ fn command(package: &Package, product: Product) -> Command {
     if io::stderr().is_terminal() {
         cargo.args(["--color", "always"]);
     }
-    cargo.arg("--").args(product.flags());
     cargo
 }
 
@@ -169,6 +195,11 @@ fn read_messages(messages: impl Read, package: &Package, step: &Step) -> Result<
         match message? {
             Message::CompilerArtifact(artifact) => {
                 toolchain::check_dependency(&artifact, package)?;
+                if artifact.target.name == "wasm_bindgen" {
+                    // A package id ends in `#name@version` or `#version`.
+                    let version = artifact.package_id.repr.rsplit(['@', '#']).next();
+                    compiled.bindgen = version.and_then(|it| it.parse().ok());
+                }
                 compiled.has_islands |= artifact.target.name == "leptos"
                     && artifact.features.iter().any(|it| it == "islands");
                 if !artifact.fresh && !artifact.target.is_custom_build() {

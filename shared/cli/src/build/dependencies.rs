@@ -53,34 +53,12 @@ impl Dependencies {
     pub(crate) fn of(package: &Package, service: Option<&[String]>) -> Result<Self> {
         let own = package.features.iter().filter(|it| *it == "ssr");
         let features = Vec::from_iter(own.chain(service.unwrap_or_default()).map(String::as_str));
-        let mut cargo = package::cargo(&package.folder);
-        cargo
-            .args([
-                "tree",
-                "--package",
-                &package.name,
-                "--features",
-                &features.join(","),
-            ])
-            .args([
-                "--edges",
-                "normal,no-proc-macro",
-                "--prefix",
-                "depth",
-                "--color",
-                "never",
-            ]);
-        if service.is_none() {
-            cargo.args(["--no-default-features", "--target", toolchain::TARGET]);
-        }
-        let output = cargo.output().context("cannot run cargo")?;
-        ensure!(
-            output.status.success(),
-            "cargo cannot list its dependencies:\n{}",
-            String::from_utf8_lossy(&output.stderr).trim_end()
-        );
+        let flags = match service {
+            Some(_) => &[][..],
+            None => &["--no-default-features", "--target", toolchain::TARGET],
+        };
         Ok(Self::parse(
-            &String::from_utf8_lossy(&output.stdout),
+            &tree(package, &features.join(","), flags)?,
             &package.name,
         ))
     }
@@ -88,6 +66,7 @@ impl Dependencies {
     fn parse(tree: &str, root: &str) -> Self {
         let (mut children, mut path) = (BTreeMap::<_, BTreeSet<_>>::new(), Vec::new());
         for (depth, name) in tree.lines().filter_map(tree_entry) {
+            let name = name.trim_end_matches("_0_9");
             path.truncate(depth);
             if let Some(parent) = path.last() {
                 children.entry(*parent).or_default().insert(name);
@@ -143,6 +122,26 @@ impl Dependencies {
     pub(super) fn has(&self, name: &str) -> bool {
         self.0.contains_key(name)
     }
+}
+
+/// What `cargo tree` prints of the crates that are linked in.
+pub(super) fn tree(package: &Package, features: &str, flags: &[&str]) -> Result<String> {
+    let output = package::cargo(&package.folder)
+        .args(["tree", "--package", &package.name, "--features", features])
+        .args([
+            "--edges=normal,no-proc-macro",
+            "--prefix=depth",
+            "--color=never",
+        ])
+        .args(flags)
+        .output()
+        .context("cannot run cargo")?;
+    ensure!(
+        output.status.success(),
+        "cargo cannot list its dependencies:\n{}",
+        String::from_utf8_lossy(&output.stderr).trim_end()
+    );
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 #[cfg(test)]

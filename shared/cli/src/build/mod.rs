@@ -8,6 +8,7 @@ mod describe;
 mod emulation;
 mod inline_handlers;
 mod javascript;
+mod leptos_version;
 mod preprocessors;
 mod profile;
 mod public;

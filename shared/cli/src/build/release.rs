@@ -18,7 +18,7 @@ use crate::{
         describe::describe,
         inline_handlers, public, rustflags, service, snapshot, stylers, styles, typescript,
     },
-    seams::{lazy_functions, lazy_routes, websockets},
+    seams::{bindgen::exports, lazy_routes, split, websockets},
     support::{
         folder,
         package::Package,
@@ -83,7 +83,8 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
         Runs::Browser | Runs::Everywhere => Some(browser_half(package)?),
     };
     let mut out_dir = browser.as_ref().and_then(|it| it.out_dir.clone());
-    let browser = browser.as_ref().map(|it| &it.wasm[..]);
+    let compiled = browser.as_ref();
+    let browser = compiled.map(|it| &it.wasm[..]);
     let executable = match (executable, &package.service) {
         (Some(given), _) => Some(given.to_owned()),
         (None, Some(bin)) => Some(service::compile(package, bin)?),
@@ -92,10 +93,13 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
     let mut server_module = Vec::new();
     let (mut description, mut files, mut blobs, service) = match executable {
         Some(executable) => {
-            let inputs = Vec::from_iter(browser);
-            let (files, mut blobs) =
-                cache::get_or_make(package, "service", &inputs, || bind(package, browser))?;
             let (description, build) = service::describe(&executable, browser)?;
+            let name = &description.contract.name;
+            let inputs = Vec::from_iter(browser.into_iter().chain([name.as_bytes()]));
+            let (files, mut blobs) = cache::get_or_make(package, "service", &inputs, || {
+                let _step = Step::start("Binding", &package.name);
+                bind(compiled, name)
+            })?;
             blobs.push(service::read(&executable, &build)?);
             if browser.is_none() && findings.has_styles {
                 out_dir = service::out_dir(package)?;
@@ -107,7 +111,7 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
             let inputs = Vec::from_iter(browser.into_iter().chain([&server.wasm[..]]));
             let ((description, files), blobs) =
                 cache::get_or_make(package, "sandbox", &inputs, || {
-                    bind_both(package, browser, &server.wasm)
+                    bind_both(package, compiled, &server)
                 })?;
             out_dir = out_dir.or(server.out_dir);
             server_module = server.wasm;
@@ -211,12 +215,8 @@ pub(super) fn needs_same_origin(blobs: &[Blob]) -> bool {
 }
 
 fn browser_half(package: &Package) -> Result<Compiled> {
-    let mut browser = compile(package, Product::Bundle)?;
-    let has_lazy = lazy_functions::are_in(&browser.wasm);
-    lazy_routes::prepare(package, has_lazy)?;
-    if has_lazy {
-        browser = compile(package, Product::LazyBundle)?;
-    }
+    let browser = compile(package, Product::Bundle)?;
+    lazy_routes::prepare(package, split::is_needed(&browser.wasm))?;
     if browser.has_islands {
         progress::warn(format!(
             "`{}` uses Leptos's islands, and a remote hydrates as a whole: turn the feature `islands` off, \
@@ -238,28 +238,23 @@ fn server_half(package: &Package) -> Result<Compiled> {
 }
 
 /// Makes the files that browsers fetch, except for the styles.
-fn bind(package: &Package, browser: Option<&[u8]>) -> Result<(Files, Vec<Blob>)> {
-    let _step = Step::start("Binding", &package.name);
-    let files = |script: &Blob| Files::new(script.file.clone());
+fn bind(browser: Option<&Compiled>, name: &Name) -> Result<(Files, Vec<Blob>)> {
     let Some(browser) = browser else {
         let script = Blob::new(NO_CODE, "js");
-        return Ok((files(&script), vec![script]));
+        return Ok((Files::new(script.file.clone()), vec![script]));
     };
-    let mut bundle = bindgen::browser(browser)?;
+    let mut bundle = bindgen::browser(browser, Some(name))?;
+    let glue = String::from_utf8_lossy(&bundle.script.bytes).into_owned();
     ensure!(
-        bundle.exports.iter().any(|export| export == "mount"),
+        exports(&glue, "mount"),
         "the crate lacks `#[remote]`: put that attribute on the component that hosts should mount"
     );
-    let glue = markup::adapt_glue(String::from_utf8_lossy(&bundle.script.bytes).into_owned());
-    bundle.script = Blob::new(glue, "js");
+    bundle.script = Blob::new(markup::adapt_glue(glue), "js");
     let files = Files {
         wasm: Some(bundle.wasm.file.clone()),
-        assets: bundle
-            .snippets
-            .iter()
-            .map(|snippet| snippet.file.clone())
-            .collect(),
-        ..files(&bundle.script)
+        assets: bundle.assets.iter().map(|it| it.file.clone()).collect(),
+        lazy: bundle.lazy.clone(),
+        ..Files::new(bundle.script.file.clone())
     };
     Ok((files, bundle.into_blobs()))
 }
@@ -267,12 +262,14 @@ fn bind(package: &Package, browser: Option<&[u8]>) -> Result<(Files, Vec<Blob>)>
 /// Makes those files, and the module for the sandbox.
 fn bind_both(
     package: &Package,
-    browser: Option<&[u8]>,
-    server: &[u8],
+    browser: Option<&Compiled>,
+    server: &Compiled,
 ) -> Result<((Description, Files), Vec<Blob>)> {
-    let (mut files, mut blobs) = bind(package, browser)?;
+    let _step = Step::start("Binding", &package.name);
+    let wasm = browser.map(|it| &it.wasm[..]);
     let server = bindgen::server(server)?;
-    let description = describe(&server, browser)?;
+    let description = describe(&server, wasm)?;
+    let (mut files, mut blobs) = bind(browser, &description.contract.name)?;
     let server = Blob::new(snapshot::take(&server)?, "wasm");
     files.server = Some(server.file.clone());
     blobs.push(server);

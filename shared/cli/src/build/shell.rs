@@ -10,12 +10,12 @@ use super::{
 };
 use crate::support::{folder, package::Package, progress::Step};
 
-/// Writes app.js, app.wasm and their snippets to `out`.
+/// Writes app.js, app.wasm and their snippets and chunks to `out`.
 pub(crate) fn bundle(package: &Package, out: &Path) -> Result<()> {
     let compiled = compile(package, Product::ShellBundle)?;
     let ((wasm, script), blobs) = cache::get_or_make(package, "shell", &[&compiled.wasm], || {
         let _step = Step::start("Binding", &package.name);
-        let bundle = bindgen::browser(&compiled.wasm)?;
+        let bundle = bindgen::browser(&compiled, None)?;
         Ok((
             (bundle.wasm.file.clone(), bundle.script.file.clone()),
             bundle.into_blobs(),
@@ -25,7 +25,7 @@ pub(crate) fn bundle(package: &Package, out: &Path) -> Result<()> {
         let name = match &blob.file {
             file if *file == wasm => "app.wasm",
             file if *file == script => "app.js",
-            snippet => &snippet.name,
+            asset => &asset.name,
         };
         folder::write(&out.join(name), &blob.bytes)?;
     }

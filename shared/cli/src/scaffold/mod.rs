@@ -16,7 +16,7 @@ use toml_edit::Value;
 pub(crate) use origin::CrateOrigin;
 pub(crate) use template::Kind;
 
-use crate::support::{settings, toolchain};
+use crate::support::settings;
 use changes::Changes;
 use template::{ALONE, STYLERS, Values};
 use workspace::Workspace;
@@ -46,7 +46,6 @@ pub(crate) fn create(
     let root = workspace.map_or(&folder, |workspace| &workspace.root);
     let registry = settings::registry(&folder).ok();
     let mut values = Values::new(name);
-    values.set("wasm-bindgen", bindgen_requirement(workspace));
     values.set("stylers", if kind.has_stylers() { STYLERS } else { "" });
     let port = ports::choose(name, &folder, workspace)?;
     values.set("port", port);
@@ -98,14 +97,6 @@ fn choose_origin(
         (Some(origin), None) | (None, Some(origin)) => Ok(origin),
         (None, None) => CrateOrigin::of_this_command(),
     }
-}
-
-fn bindgen_requirement(workspace: Option<&Workspace>) -> String {
-    // In Inlay's own workspace, one lock file serves both the command and the remote.
-    if workspace.is_some_and(|workspace| workspace.has_package(env!("CARGO_PKG_NAME"))) {
-        return "{ workspace = true }".to_owned();
-    }
-    format!("\"={}\"", toolchain::bindgen_version())
 }
 
 /// The relative path from one absolute path to another.

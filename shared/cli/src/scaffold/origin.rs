@@ -46,7 +46,9 @@ impl CrateOrigin {
     }
 
     pub(super) fn of_this_command() -> Result<Self> {
-        let origin = match install_record() {
+        // `cargo xtask dist` says which commit an archive was built from.
+        let record = option_env!("INLAY_SOURCE").map(str::to_owned);
+        let origin = match record.or_else(install_record) {
             Some(record) => Self::from_record(&record),
             None => Self::from_checkout(Path::new(env!("CARGO_MANIFEST_DIR"))),
         };

@@ -74,10 +74,14 @@ impl Kind {
         self == Self::Remote { stylers: true }
     }
 
-    pub(super) fn inlay_crates(self) -> [&'static str; 2] {
+    pub(super) fn inlay_crates(self) -> &'static [&'static str] {
         match self {
-            Self::Remote { .. } => ["leptos_inlay", "leptos_inlay_workbench"],
-            Self::Shell => ["leptos_inlay", "leptos_inlay_axum"],
+            Self::Remote { .. } => &[
+                "leptos_inlay",
+                "leptos_inlay_contract",
+                "leptos_inlay_workbench",
+            ],
+            Self::Shell => &["leptos_inlay", "leptos_inlay_axum"],
         }
     }
 }

@@ -40,6 +40,11 @@ pub(crate) fn move_snippet(glue: &str, old_path: &str, new_path: &str) -> String
     })
 }
 
+/// Whether the glue exports this function of the bundle.
+pub(crate) fn exports(glue: &str, function: &str) -> bool {
+    glue.contains(&format!("export function {function}("))
+}
+
 /// The glue, without its comments and indentation.
 pub(crate) fn minify(glue: &str) -> String {
     let lines = glue.lines().map(str::trim);

@@ -5,9 +5,9 @@
 
 pub(crate) mod bindgen;
 pub(crate) mod cargo;
-pub(crate) mod lazy_functions;
 pub(crate) mod lazy_routes;
 pub(crate) mod panics;
+pub(crate) mod split;
 pub(crate) mod streams;
 pub(crate) mod websockets;
 

@@ -73,12 +73,6 @@ pub(crate) fn on_message(name: &str, listener: Listener) {
 
 #[doc(hidden)]
 #[macro_export]
-macro_rules! __register {
-    ($kind:ident $type:ty) => {};
-}
-
-#[doc(hidden)]
-#[macro_export]
 macro_rules! __export {
     ($component:path) => {
         const _: () = {

@@ -28,7 +28,12 @@ use super::{
     loader::{self, Bundle, Link, MountPoint},
     store::RemoteLink,
 };
-use crate::{Contract, Emitter, JsonError, contract::RemoteProps, json};
+use crate::{
+    Contract, Emitter, JsonError,
+    contract::RemoteProps,
+    json,
+    version::{id_text, read_error},
+};
 
 /// Hydrates the slot's HTML, or fills the slot if it has none.
 pub fn mount<P: RemoteProps, V: IntoView + 'static>(
@@ -223,12 +228,8 @@ impl MountContext {
         table: &str,
         id: &SerializedDataId,
     ) -> Option<T> {
-        json::from_str(json::field(self.table(table)?, &text(id))?).ok()
+        json::from_str(json::field(self.table(table)?, &id_text(id))?).ok()
     }
-}
-
-fn text(id: &SerializedDataId) -> String {
-    id.clone().into_inner().to_string()
 }
 
 impl std::fmt::Debug for MountContext {
@@ -247,11 +248,12 @@ impl SharedContext for MountContext {
     }
 
     fn errors(&self, boundary: &SerializedDataId) -> Vec<(ErrorId, Error)> {
-        let errors: Vec<(usize, String)> = self.served("errors", boundary).unwrap_or_default();
+        let errors: Vec<(u32, String)> = self.served("errors", boundary).unwrap_or_default();
         let error = |message| Error::from(<JsonError as serde::de::Error>::custom(message));
         errors
             .into_iter()
-            .map(|(id, message)| (id.into(), error(message)))
+            .map(read_error)
+            .map(|(id, message)| (id, error(message)))
             .collect()
     }
 
@@ -259,7 +261,7 @@ impl SharedContext for MountContext {
         let ids = self
             .table("incomplete")
             .and_then(|ids| json::from_str(ids).ok());
-        ids.is_some_and(|ids: Vec<String>| ids.contains(&text(id)))
+        ids.is_some_and(|ids: Vec<String>| ids.contains(&id_text(id)))
     }
 
     fn during_hydration(&self) -> bool {

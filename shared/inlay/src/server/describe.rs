@@ -1,83 +1,15 @@
-use std::{collections::BTreeSet, marker::PhantomData};
+use std::collections::BTreeSet;
 
 use leptos::server_fn::axum::server_fn_paths;
-use leptos_inlay_protocol::{
-    ContractSpec, Description, Json, MessageSpec, PROTOCOL, Schema, SliceSpec,
-};
-use schemars::{JsonSchema, generate::SchemaSettings};
-use serde::Serialize;
-use serde_json::value::RawValue;
+use leptos_inlay_contract::__private::{contract, linked};
+use leptos_inlay_protocol::{Description, PROTOCOL};
 
-use crate::{Contract, Slice, json};
-
-/// A contract, a slice or a message that is linked into this program. The derives register one each.
-pub enum Linked {
-    #[doc(hidden)]
-    Contract(fn() -> Result<ContractSpec, String>),
-    #[doc(hidden)]
-    Slice(fn() -> Result<SliceSpec, String>),
-    #[doc(hidden)]
-    Message(&'static str, fn() -> Option<Schema>),
-}
-
-/// All that a program links.
-#[derive(Default)]
-pub struct Links {
-    /// Its contracts.
-    pub contracts: Vec<ContractSpec>,
-    /// Its slices.
-    pub slices: Vec<SliceSpec>,
-    /// Its messages, each as if it were both sent and heard.
-    pub messages: Vec<MessageSpec>,
-}
-
-/// Gives a type's schema if it has one. Method resolution tries [`WithSchema`] first, since
-/// [`WithoutSchema`] needs one more reference.
-pub struct Probe<T>(pub PhantomData<T>);
-
-/// See [`Probe`].
-pub trait WithSchema {
-    /// The schema.
-    fn schema(&self) -> Option<Schema>;
-}
-
-/// See [`Probe`].
-pub trait WithoutSchema {
-    /// Nothing.
-    fn schema(&self) -> Option<Schema> {
-        None
-    }
-}
-
-impl<T: JsonSchema> WithSchema for Probe<T> {
-    fn schema(&self) -> Option<Schema> {
-        Some(schema::<T>())
-    }
-}
-
-impl<T> WithoutSchema for &Probe<T> {}
-
-inventory::collect!(Linked);
-
-impl Linked {
-    /// The entry for a contract.
-    pub const fn contract<C: Contract>() -> Self {
-        Self::Contract(contract::<C>)
-    }
-
-    /// The entry for a slice.
-    pub const fn slice<S: Slice>() -> Self {
-        Self::Slice(slice::<S>)
-    }
-}
+use crate::Contract;
 
 /// Describes the remote that implements `C`, with every other contract and slice that it links.
 pub fn describe<C: Contract>() -> Result<Description, String> {
-    let Links {
-        contracts: mut consumes,
-        slices,
-        messages,
-    } = linked()?;
+    let links = linked()?;
+    let mut consumes = links.contracts;
     consumes.retain(|spec| *spec.name != *C::NAME);
     let paths = server_fn_paths().map(|(path, _)| path.to_owned());
     Ok(Description {
@@ -90,70 +22,7 @@ pub fn describe<C: Contract>() -> Result<Description, String> {
         protocol: PROTOCOL,
         contract: contract::<C>()?,
         consumes,
-        slices,
-        messages,
+        slices: links.slices,
+        messages: links.messages,
     })
-}
-
-/// Everything that the derives have registered in this program.
-pub fn linked() -> Result<Links, String> {
-    let mut links = Links::default();
-    for linked in inventory::iter::<Linked> {
-        match linked {
-            Linked::Contract(spec) => links.contracts.push(spec()?),
-            Linked::Slice(spec) => links.slices.push(spec()?),
-            Linked::Message(name, schema) => links.messages.push(MessageSpec {
-                name: name.parse().map_err(|error| format!("{error}"))?,
-                schema: schema(),
-                sends: true,
-                hears: true,
-            }),
-        }
-    }
-    // The linker's order is arbitrary, and the same source should give the same release.
-    links
-        .contracts
-        .sort_by_key(|spec| (spec.name.clone(), spec.version.clone()));
-    links.slices.sort_by_key(|spec| spec.declaration.mark());
-    links
-        .messages
-        .sort_by_cached_key(|spec| serde_json::to_string(spec).ok());
-    Ok(links)
-}
-
-fn contract<C: Contract>() -> Result<ContractSpec, String> {
-    Ok(ContractSpec {
-        name: C::NAME.parse().map_err(|error| format!("{error}"))?,
-        version: C::VERSION.to_owned(),
-        props: schema::<C>(),
-        events: schema::<C::Event>(),
-        example: default::<C>(C::NAME)?,
-    })
-}
-
-fn slice<S: Slice>() -> Result<SliceSpec, String> {
-    Ok(SliceSpec {
-        declaration: serde_json::from_str(S::DECLARATION).map_err(|error| error.to_string())?,
-        schema: schema::<S>(),
-        default: default::<S>(S::NAME)?,
-    })
-}
-
-fn schema<T: JsonSchema>() -> Schema {
-    let of = |settings: SchemaSettings| {
-        settings
-            .into_generator()
-            .into_root_schema_for::<T>()
-            .to_value()
-    };
-    Schema {
-        written: of(SchemaSettings::draft2020_12().for_serialize()),
-        read: of(SchemaSettings::draft2020_12().for_deserialize()),
-    }
-}
-
-fn default<T: Default + Serialize>(name: &str) -> Result<Json, String> {
-    let text = json::to_string(&T::default())
-        .map_err(|error| format!("the default of `{name}`: {error}"))?;
-    RawValue::from_string(text).map_err(|error| error.to_string())
 }

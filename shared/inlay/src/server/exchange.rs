@@ -6,7 +6,7 @@ use http::{header, request::Parts};
 use leptos::prelude::provide_context;
 use leptos_axum::{ResponseOptions, ResponseParts};
 use leptos_inlay_protocol::{call::pairs, render::Head};
-use leptos_router::{components::provide_server_redirect, location::RequestUrl};
+use leptos_router::location::RequestUrl;
 
 /// What the remote's code has asked of the response.
 pub(super) struct Exchange(ResponseOptions);
@@ -16,7 +16,7 @@ impl Exchange {
     pub(super) fn provide(url: &str, request: Parts) -> Self {
         // As a bare path, `//help` would be read as a host.
         provide_context(RequestUrl::new(&format!("http://leptos.dev{url}")));
-        provide_server_redirect(|url| super::api::redirect(url));
+        crate::version::provide_redirect();
         provide_context(request);
         let response = ResponseOptions::default();
         provide_context(response.clone());

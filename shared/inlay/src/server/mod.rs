@@ -43,7 +43,7 @@ pub(crate) use store::Connection;
 use crate::slot::Listener;
 
 pub(crate) mod exports {
-    pub use inventory;
+    pub use leptos_inlay_contract::__private::linked;
 
     #[cfg(feature = "__serve")]
     pub use super::connections::{ConnectionLimits, serve};
@@ -58,10 +58,7 @@ pub(crate) mod exports {
         scripts::{LAZY, LOADER, SOURCE_MAPS},
         upstream,
     };
-    pub use super::{
-        describe::{Linked, Probe, WithSchema, WithoutSchema, describe, linked},
-        page::Page,
-    };
+    pub use super::{describe::describe, page::Page};
 }
 
 pub(crate) fn base() -> String {
@@ -89,24 +86,6 @@ pub fn navigate(url: &str) {
 pub(crate) fn broadcast(_: &str, _: &str) {}
 
 pub(crate) fn on_message(_: &str, _: Listener) {}
-
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __register {
-    (message $type:ty) => {
-        $crate::__private::inventory::submit!($crate::__private::Linked::Message(
-            <$type as $crate::Message>::NAME,
-            || {
-                #[allow(unused_imports, reason = "the type has one of them")]
-                use $crate::__private::{WithSchema as _, WithoutSchema as _};
-                (&$crate::__private::Probe::<$type>(::core::marker::PhantomData)).schema()
-            },
-        ));
-    };
-    ($kind:ident $type:ty) => {
-        $crate::__private::inventory::submit!($crate::__private::Linked::$kind::<$type>());
-    };
-}
 
 #[doc(hidden)]
 #[macro_export]

@@ -4,7 +4,8 @@ use futures::StreamExt;
 use http::request::Parts;
 use hydration_context::SsrSharedContext;
 use leptos::{
-    nonce::Nonce, prelude::*, reactive::computed::ScopedFuture, server::ServerActionError,
+    PrefetchLazyFn, nonce::Nonce, prelude::*, reactive::computed::ScopedFuture,
+    server::ServerActionError,
 };
 use leptos_inlay_protocol::{
     guest::Output,
@@ -76,6 +77,8 @@ async fn reply<P: RemoteProps, V: IntoView + 'static>(
                 let url = http.uri().to_string();
                 Exchange::provide(&url, routed.unwrap_or(http.into_parts().0))
             });
+            let lazy = PrefetchLazyFn::default();
+            provide_context(lazy.clone());
             let gatherer = request.head.then(Gatherer::provide);
             if let Some(provide) = provide {
                 provide();
@@ -94,6 +97,12 @@ async fn reply<P: RemoteProps, V: IntoView + 'static>(
             // Read last, since any resource may still have changed it.
             reply.slots = page.state().slots.drain(..).flatten().collect();
             reply.head = page.head();
+            reply.lazy = lazy
+                .0
+                .read_value()
+                .iter()
+                .map(|it| it.to_string())
+                .collect();
             if let Some(gatherer) = gatherer {
                 let Reply { html, head, .. } = &mut reply;
                 reply.tags = gatherer.finish(html, head, &request.nonce).await;

@@ -5,7 +5,7 @@ use std::{
 };
 
 use leptos::{logging::error, prelude::*};
-use serde::{Serialize, de::DeserializeOwned};
+use leptos_inlay_contract::{__private::Value, Signals};
 
 use super::OpenSlice;
 use crate::json;
@@ -20,24 +20,34 @@ pub struct Field<T: 'static> {
     slice: StoredValue<OpenSlice>,
 }
 
-/// What a field may hold.
-#[allow(
-    unreachable_pub,
-    reason = "it names a bound, and users cannot implement it"
-)]
-pub trait Value: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {}
+/// The signals of the Leptos that this crate is built with.
+#[derive(Clone, Copy, Debug)]
+pub struct LeptosSignals;
 
-impl<T: Serialize + DeserializeOwned + Clone + Send + Sync + 'static> Value for T {}
+impl Signals for LeptosSignals {
+    type Field<T: Value> = Field<T>;
+    type OpenSlice = OpenSlice;
 
-/// Makes the signal of a field, which has `default` until the store says otherwise.
-pub fn field<T: Value>(slice: &OpenSlice, name: &'static str, default: T) -> Field<T> {
-    let signal = RwSignal::new(default);
-    let apply = move |text: &str| json::from_str(text).map(|value| drop(signal.try_set(value)));
-    slice.connection.watch(name, Box::new(apply));
-    Field {
-        signal,
-        name,
-        slice: StoredValue::new(slice.clone()),
+    /// The field has `default` until the store says otherwise.
+    fn field<T: Value>(slice: &OpenSlice, name: &'static str, default: T) -> Field<T> {
+        let signal = RwSignal::new(default);
+        let apply = move |text: &str| json::from_str(text).map(|value| drop(signal.try_set(value)));
+        slice.connection.watch(name, Box::new(apply));
+        Field {
+            signal,
+            name,
+            slice: StoredValue::new(slice.clone()),
+        }
+    }
+}
+
+impl<T: Value> leptos_inlay_contract::Signal<T> for Field<T> {
+    fn with<R>(&self, read: impl FnOnce(&T) -> R) -> R {
+        With::with(self, read)
+    }
+
+    fn update(&self, change: impl FnOnce(&mut T)) {
+        Update::update(self, change);
     }
 }
 

@@ -11,16 +11,18 @@ use std::{
 };
 
 use leptos::{logging::error, prelude::*};
+use leptos_inlay_contract::__private::{Migrate, upgrade};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde::Serialize;
 
-pub use field::{Field, field};
+pub use field::{Field, LeptosSignals};
 
 use crate::{JsonError, json, platform::Connection};
 
 /// A part of the store that every remote and the shell can use.
 ///
-/// Update methods and derived values are ordinary methods of the generated store type.
+/// Update methods and derived values are ordinary methods of the generated store type. A slice that
+/// remotes on different versions of Leptos share derives [`leptos_inlay_contract::Slice`] instead.
 ///
 /// ```
 /// use leptos::prelude::*;
@@ -79,47 +81,15 @@ pub trait Slice: Serialize + JsonSchema + Default + 'static {
     fn connect(self, slice: &OpenSlice) -> Self::Store;
 }
 
-/// Reads an older version of a slice.
-pub type Migrate<S> = fn(Stored<'_>) -> Result<S, JsonError>;
+#[diagnostic::do_not_recommend]
+impl<S: leptos_inlay_contract::Slice> Slice for S {
+    type Store = S::Store<LeptosSignals>;
+    const NAME: &'static str = S::NAME;
+    const DECLARATION: &'static str = S::DECLARATION;
+    const MIGRATE: Option<Migrate<Self>> = S::MIGRATE;
 
-/// What an older version of a slice persisted, as given to its `migrate` function.
-///
-/// ```
-/// use leptos_inlay::{JsonError, Slice, Stored};
-///
-/// #[derive(Slice, Default, serde::Serialize, schemars::JsonSchema)]
-/// #[slice(name = "recent", persist = "local", version = 2, migrate = from_one_search)]
-/// pub struct Recent {
-///     pub searches: Vec<String>,
-/// }
-///
-/// fn from_one_search(old: Stored) -> Result<Recent, JsonError> {
-///     #[derive(serde::Deserialize)]
-///     struct First {
-///         search: String,
-///     }
-///     old.parse().map(|First { search }| Recent { searches: vec![search] })
-/// }
-/// ```
-#[derive(Clone, Copy, Debug)]
-pub struct Stored<'a> {
-    version: u32,
-    json: &'a str,
-}
-
-impl Stored<'_> {
-    /// The version that wrote it.
-    pub fn version(self) -> u32 {
-        self.version
-    }
-
-    /// Reads it as the type that that version had.
-    pub fn parse<T: DeserializeOwned>(self) -> Result<T, JsonError> {
-        #[derive(Deserialize)]
-        struct Envelope<T> {
-            value: T,
-        }
-        json::from_str(self.json).map(|Envelope { value }| value)
+    fn connect(self, slice: &OpenSlice) -> Self::Store {
+        S::connect(self, slice)
     }
 }
 
@@ -196,7 +166,7 @@ fn open<S: Slice>() -> (S::Store, OpenSlice) {
         let defaults = json::to_string(&default).unwrap_or_else(|_| "{}".to_owned());
         let upgrade = const {
             if S::MIGRATE.is_some() {
-                Some(upgrade::<S> as Upgrade)
+                Some((|json| upgrade(json, S::MIGRATE)) as Upgrade)
             } else {
                 None
             }
@@ -217,16 +187,4 @@ pub(crate) fn root() -> Owner {
     std::iter::successors(Some(current), Owner::parent)
         .last()
         .unwrap_or_default()
-}
-
-fn upgrade<S: Slice>(json: &str) -> Result<String, JsonError> {
-    #[derive(Deserialize)]
-    struct Envelope {
-        version: u32,
-    }
-    let Envelope { version } = json::from_str(json)?;
-    let migrated = S::MIGRATE
-        .map(|migrate| migrate(Stored { version, json }))
-        .transpose()?;
-    json::to_string(&migrated)
 }

@@ -115,22 +115,21 @@ impl BrowserRelease {
                 .script
                 .link(&format!("rel=modulepreload nonce='{}'", Text(nonce)));
         }
-        if let Some(wasm) = &self.wasm {
-            // Chromium warns of `integrity` on this kind of preload. The loader's `fetch` checks it.
-            // From the page's own origin, WebKit uses a preload only if neither asks for CORS.
-            let cors = if wasm.url.starts_with('/') {
-                ""
-            } else {
-                " crossorigin"
-            };
-            let _ = write!(
-                tags,
-                "<link rel=preload as=fetch href='{}'{cors}>",
-                Text(&wasm.url)
-            );
-        }
+        tags.extend(self.wasm.as_ref().map(|wasm| preload_wasm(&wasm.url)));
         tags
     }
+}
+
+/// Starts the download of a bundle, or of one of its chunks.
+pub fn preload_wasm(url: &str) -> String {
+    // Chromium warns of `integrity` on this kind of preload. The later `fetch` checks it.
+    // From the page's own origin, WebKit uses a preload only if neither asks for CORS.
+    let cors = if url.starts_with('/') {
+        ""
+    } else {
+        " crossorigin"
+    };
+    format!("<link rel=preload as=fetch href='{}'{cors}>", Text(url))
 }
 
 impl Resource {

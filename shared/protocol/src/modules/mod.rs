@@ -67,7 +67,9 @@ pub fn references(module: &str) -> Vec<Reference> {
 pub fn link(module: &str, url_of: impl Fn(&str) -> Option<String>) -> String {
     let mut linked = module.to_owned();
     for Reference { range, kind } in references(module).into_iter().rev() {
-        if let (Kind::Static | Kind::Dynamic, Some(url)) = (kind, url_of(&module[range.clone()])) {
+        if matches!(kind, Kind::Static | Kind::Dynamic)
+            && let Some(url) = url_of(&module[range.clone()])
+        {
             let quoted = serde_json::Value::from(url).to_string();
             linked.replace_range(range.start - 1..range.end + 1, &quoted);
         }

@@ -1,10 +1,10 @@
 //! The list of remotes, with their canaries and previews, and the history.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use axum::extract::{Query, State};
 use indicatif::DecimalBytes;
-use leptos_inlay_protocol::Manifest;
+use leptos_inlay_protocol::{Manifest, Name};
 use maud::{Markup, html};
 use serde::Deserialize;
 
@@ -60,7 +60,7 @@ pub(super) async fn remotes(State(app): State<Arc<App>>, Query(filter): Query<Fi
     let content = html! {
         p.muted {
             "Revision " (revision.number) " · " (counted(revision.remotes.len() as u64, "remote")) " · shells: "
-            (Vec::from_iter(site.fleet.builds.keys().map(|it| &**it)).join(", "))
+            (Vec::from_iter(site.fleet.builds.keys().map(|it| shell(&site, it))).join(", "))
             @if site.fleet.builds.is_empty() { "none has started" }
             " · " (counted(answers.len() as u64, "replica"))
             @if let Some(team) = &site.team { " · acting as the team " strong { (team) } }
@@ -74,6 +74,16 @@ pub(super) async fn remotes(State(app): State<Arc<App>>, Query(filter): Query<Fi
         (health.notes())
     };
     Ok(page("Remotes", "/", content))
+}
+
+/// A shell's name, with the versions of Inlay that its replicas report.
+fn shell(site: &Site, name: &Name) -> String {
+    let replicas = site.fleet.replicas.iter().filter(|it| it.shell == *name);
+    let versions = replicas.filter_map(|it| it.status.as_ref()?.inlay.as_deref());
+    match Vec::from_iter(BTreeSet::from_iter(versions)).join(" and ") {
+        versions if versions.is_empty() => name.to_string(),
+        versions => format!("{name} (Inlay {versions})"),
+    }
 }
 
 pub(super) fn runs(manifest: &Manifest) -> &'static str {

@@ -84,6 +84,7 @@ pub(super) fn page(title: &str, section: &str, content: Markup) -> Html<String> 
             body {
                 header {
                     a.brand href="/" { "Inlay" }
+                    span.muted title="The version of this command" { (env!("CARGO_PKG_VERSION")) }
                     nav {
                         @for (path, label) in SECTIONS {
                             a href=(path) aria-current=[(path == section).then_some("page")] { (label) }

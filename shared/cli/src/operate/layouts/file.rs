@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use leptos_inlay_protocol::{Name, Version, markup::is_language_tag, render::Role};
 use leptos_inlay_registry::{
-    layout::{Load, Parent, Route, Translations},
+    layout::{CacheControl, Load, Parent, Route, Translations},
     team::{Pattern, Provider},
     vendor::Needs,
 };
@@ -92,6 +92,7 @@ pub(super) struct Layout {
     pub(super) parent: Option<Spanned<Parent>>,
     pub(super) team: Option<Spanned<Name>>,
     pub(super) title: Option<String>,
+    pub(super) cache_control: Option<CacheControl>,
     pub(super) areas: Vec<Spanned<Name>>,
     #[serde(default)]
     pub(super) sheets: Vec<Spanned<String>>,

@@ -191,6 +191,7 @@ impl LayoutFile {
                 route: written.route.clone().map(Spanned::into_inner),
                 parent: written.parent.clone().map(Spanned::into_inner),
                 title: written.title.clone(),
+                cache_control: written.cache_control.clone(),
                 areas: areas(written, contracts)?,
                 sheets: written
                     .sheets

@@ -15,7 +15,10 @@ export function markShown(): void {
 }
 
 /** The remotes' routers, which are told of an address once their slots are known to stay. */
-export const followers = new Set<{ follow(isTraversal: boolean): void }>();
+export const followers = new Set<{
+  slot?: Element | undefined;
+  follow(isTraversal: boolean): void;
+}>();
 
 /** Says whether there are any. */
 export function tellFollowers(isTraversal: boolean): boolean {

@@ -5,7 +5,7 @@ import { type PageData, page } from "../page.ts";
 import { absorb } from "../releases.ts";
 import { lazy } from "../shell.ts";
 import { syncSlices } from "../store/slice.ts";
-import { isShown, markShown, tellFollowers } from "./address.ts";
+import { followers, isShown, markShown, tellFollowers } from "./address.ts";
 import { originals, remember, remoteTags } from "./originals.ts";
 import { notePlace, savedPlace } from "./places.ts";
 
@@ -57,7 +57,12 @@ export async function visit(url: string, kind: Kind, source?: Initiator): Promis
   try {
     // A slice that was written in this tick is about to be saved, and its cookie must go along.
     await undefined;
-    const request = fetch(url, { headers: { accept: PAGE_TYPE }, signal });
+    // Each of these loads its own data, so the shell does not load it too.
+    const routers = `${[...followers].map((it) => it.slot?.getAttribute("name"))}`;
+    const request = fetch(url, {
+      headers: { accept: PAGE_TYPE, "inlay-routers": routers },
+      signal,
+    });
     const [response, { show }] = await Promise.all([request, lazy()]);
     if (response.headers.get("content-type") === PAGE_TYPE) await show(own, response, loader);
   } catch {

@@ -29,8 +29,8 @@ export function mismatchOf(slot: Element, served: Served, bundle: Bundle): strin
   // A router would look for the HTML of the address as it is now.
   if (bundle.surroundings.canRoute && served.url && served.url !== address(location))
     return "the address has changed";
-  if (served.hasLostComments) return "a proxy or a minifier has dropped its HTML's comments";
-  if (served.shape !== shapeOf(slot)) return "a script or an extension has altered its HTML";
+  if (served.hasLostComments) return "a proxy or a minifier has dropped its comments";
+  if (served.shape !== shapeOf(slot)) return "a script or an extension has altered it";
   return undefined;
 }
 

@@ -102,8 +102,7 @@ export class Bundle {
     if (!crashChecks.delete(this.#checkForCrash)) return;
     this.#retire();
     const { name, version } = this.release;
-    if (!this.slots.size)
-      report(`\`${name}\` ${version} crashed after its last slot had gone: ${message}`);
+    if (!this.slots.size) report(`\`${name}\` ${version} crashed with no slot: ${message}`);
     const culprit = this.#culprit();
     for (const [link, onCrash] of [...this.slots]) onCrash(message, link === culprit);
   }

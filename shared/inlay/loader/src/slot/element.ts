@@ -21,7 +21,7 @@ import { Events, labelOf } from "./events.ts";
 import type { Callback, Subscription } from "./link.ts";
 import { Mount, propsOf, type Served } from "./mount.ts";
 import { type Claim, Tags } from "./tags.ts";
-import { HeldClicks, whenDue } from "./trigger.ts";
+import { enqueue, HeldClicks, starting, turnOf, whenDue } from "./trigger.ts";
 
 export type State = "server" | "loading" | "mounted" | "failed";
 
@@ -99,7 +99,7 @@ export class Slot extends HTMLElement {
       whenParsed(() => {
         if (!this.#awaited) return;
         if (this.getAttribute("state") === "server")
-          this.#reportRestart("hydration failed: its HTML is cut short, or is not well nested");
+          this.#reportRestart("hydration failed: its HTML is cut short or not well nested");
         this.receive({});
       });
     }
@@ -208,7 +208,10 @@ export class Slot extends HTMLElement {
       if (served) this.#enter("loading");
       const started = performance.now();
       release = await releaseOf(this.getAttribute("name") ?? "", versionFor(this, !!served));
+      enqueue(this, signal);
+      await turnOf(this);
       let bundle = await bundleOf(release);
+      await turnOf(this);
       const root = this.getRootNode();
       if (root instanceof ShadowRoot)
         await Promise.all([THEME, release.sheet].map((it) => it && stylesheet(it, root)));
@@ -248,6 +251,8 @@ export class Slot extends HTMLElement {
       this.#fail(phase, String(cause));
       // If its files were pruned, the answer has the page loaded anew.
       if (release && phase === "loading") lookUp(release.name, release.version).catch(() => {});
+    } finally {
+      starting.delete(this);
     }
   }
 

@@ -24,7 +24,7 @@ export function isLooping(key: string, depth: number): boolean {
   if (!stopped.has(key) && (count > WRITE_LIMIT || depth > DEPTH_LIMIT)) {
     stopped.add(key);
     report(
-      `an update loop on the slice \`${key}\` was stopped, at the limit of ${WRITE_LIMIT} writes or ${DEPTH_LIMIT} nested: do not write it on its own change`,
+      `an update loop on the slice \`${key}\` was stopped at ${WRITE_LIMIT} writes or ${DEPTH_LIMIT} nested: do not write it on its own change`,
     );
   }
   return stopped.has(key);

@@ -10,12 +10,12 @@
 
 use std::{cell::RefCell, ops::Range, rc::Rc, slice, thread::panicking, time::UNIX_EPOCH};
 
+use wasm_bindgen::{JsValue, convert::IntoWasmAbi};
+
 use crate::platform::{api, host};
 
 /// The first handle. It is far above any length, which tells the two `getRandomValues` apart.
 const FIRST_HANDLE: usize = 0x7000_0000;
-/// wasm-bindgen's handle for `undefined`.
-const UNDEFINED: f64 = 1024.0;
 
 #[derive(Clone)]
 enum Value {
@@ -28,6 +28,11 @@ enum Value {
     Date(f64),
     /// A `Uint8Array`: a buffer, and the part of it that is in view.
     Bytes(Rc<RefCell<Vec<u8>>>, Range<usize>),
+}
+
+/// wasm-bindgen's handle for `undefined`, which differs between its versions.
+fn undefined() -> f64 {
+    JsValue::UNDEFINED.into_abi().into()
 }
 
 thread_local! {
@@ -86,7 +91,7 @@ macro_rules! shims {
 shims! {
     "static_accessor_SELF" { [] => handle(Value::Global), }
     "object_clone_ref" { [it] => it, }
-    "is_undefined" { [it] => f64::from(it == UNDEFINED), }
+    "is_undefined" { [it] => f64::from(it == undefined()), }
     "is_object" { [it] if value(it).is_some() => 1.0, }
     "generic" { [number] => handle(Value::Number(number)), }
 
@@ -118,7 +123,7 @@ shims! {
         [address, length] if value(address).is_none() => {
             // SAFETY: this form of the binding takes a `&mut [u8]`.
             host::fill(unsafe { lent(address, length) });
-            UNDEFINED
+            undefined()
         },
     }
     "new_with_length" {
@@ -136,7 +141,7 @@ shims! {
             // SAFETY: js-sys copies an array out through this binding, into a `&mut [u8]`.
             let target = unsafe { lent(address, length) };
             target[..view.len()].copy_from_slice(&buffer.borrow()[view]);
-            UNDEFINED
+            undefined()
         },
     }
 
@@ -145,15 +150,15 @@ shims! {
         [result, it] if let Some(Value::Error) = value(it) => {
             // SAFETY: a `String` is returned as an address and a length, here those of an empty one.
             unsafe { lent(result, 8.0) }.copy_from_slice(&[1, 0, 0, 0, 0, 0, 0, 0]);
-            UNDEFINED
+            undefined()
         },
     }
     "error" {
-        [address, length] if panicking() && address >= UNDEFINED && value(address).is_none() => {
+        [address, length] if panicking() && address >= undefined() && value(address).is_none() => {
             // SAFETY: an argument that is no handle is the address of a `String`.
             let text = String::from_utf8_lossy(unsafe { lent(address, length) });
             host::report_panic(text.split("\n\nStack:").next().unwrap_or_default());
-            UNDEFINED
+            undefined()
         },
     }
 }

@@ -9,7 +9,8 @@ use super::{JsonError, float, reader::Reader};
 
 type Result<T> = std::result::Result<T, JsonError>;
 
-pub(crate) fn from_str<T: DeserializeOwned>(text: &str) -> Result<T> {
+/// Reads a value.
+pub fn from_str<T: DeserializeOwned>(text: &str) -> Result<T> {
     let mut reader = Reader::new(text);
     let value = T::deserialize(&mut reader)?;
     reader.finish()?;

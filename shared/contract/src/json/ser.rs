@@ -6,7 +6,8 @@ use super::{JsonError, float};
 
 type Result<T = ()> = std::result::Result<T, JsonError>;
 
-pub(crate) fn to_string<T: Serialize + ?Sized>(value: &T) -> Result<String> {
+/// Writes a value.
+pub fn to_string<T: Serialize + ?Sized>(value: &T) -> Result<String> {
     let mut writer = Writer(String::new());
     value.serialize(&mut writer)?;
     Ok(writer.0)

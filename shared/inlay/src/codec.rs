@@ -6,7 +6,10 @@ use leptos::{
 };
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{JsonError, from_str, to_string};
+use crate::{
+    JsonError,
+    json::{from_str, to_string},
+};
 
 /// An encoding for server functions and resources that keeps serde_json out of a bundle.
 ///
@@ -69,6 +72,7 @@ impl<T: DeserializeOwned> Decodes<T> for JsonCodec {
     type Error = JsonError;
 
     fn decode(bytes: Bytes) -> Result<T, JsonError> {
-        from_str(str::from_utf8(&bytes).map_err(|_| JsonError::new("it is not UTF-8"))?)
+        let not_text = |_| serde::de::Error::custom("it is not UTF-8");
+        from_str(str::from_utf8(&bytes).map_err::<JsonError, _>(not_text)?)
     }
 }

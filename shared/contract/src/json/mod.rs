@@ -4,7 +4,6 @@
 //! browser already can. This codec writes the same JSON, names the field in each error, and refuses
 //! what would arrive changed.
 
-mod codec;
 mod de;
 mod float;
 mod reader;
@@ -16,12 +15,11 @@ use std::fmt::{self, Display};
 
 use serde::de::{Expected, Unexpected};
 
-pub use codec::JsonCodec;
-pub(crate) use de::from_str;
-pub(crate) use ser::to_string;
+pub use de::from_str;
+pub use ser::to_string;
 
 /// Calls `visit` with the name and the JSON of each field of an object.
-pub(crate) fn each_field<'a>(
+pub fn each_field<'a>(
     object: &'a str,
     visit: &mut dyn FnMut(&str, &'a str),
 ) -> Result<(), JsonError> {
@@ -36,8 +34,7 @@ pub(crate) fn each_field<'a>(
 }
 
 /// The JSON of one field of an object.
-#[cfg(all(feature = "hydrate", not(feature = "ssr")))]
-pub(crate) fn field<'a>(object: &'a str, name: &str) -> Option<&'a str> {
+pub fn field<'a>(object: &'a str, name: &str) -> Option<&'a str> {
     let mut found = None;
     each_field(object, &mut |key, json| {
         found = found.or((key == name).then_some(json))
@@ -62,7 +59,8 @@ impl JsonError {
     }
 
     /// Notes, as the error travels outwards, the field that it came from.
-    pub(crate) fn in_field(mut self, name: &str) -> Self {
+    #[doc(hidden)]
+    pub fn in_field(mut self, name: &str) -> Self {
         let dot = if self.path.is_empty() || self.path.starts_with('[') {
             ""
         } else {

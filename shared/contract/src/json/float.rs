@@ -1,6 +1,6 @@
 //! Floats to and from text.
 
-#[cfg(all(target_arch = "wasm32", not(feature = "ssr")))]
+#[cfg(all(target_arch = "wasm32", not(feature = "__ssr")))]
 mod platform {
     use wasm_bindgen::prelude::wasm_bindgen;
 
@@ -21,7 +21,7 @@ mod platform {
     }
 }
 
-#[cfg(not(all(target_arch = "wasm32", not(feature = "ssr"))))]
+#[cfg(not(all(target_arch = "wasm32", not(feature = "__ssr"))))]
 mod platform {
     pub(super) fn write(number: f64, out: &mut String) {
         out.push_str(zmij::Buffer::new().format_finite(number));
