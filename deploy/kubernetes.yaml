@@ -34,6 +34,10 @@ spec:
             - { name: INLAY_SIGN_IN__TRUSTED_PROXIES, value: "1" }
             - { name: INLAY_REMOTES__ORDERS__SERVICE, value: "http://orders:3000" }
             - { name: INLAY_STOP_DELAY_MS, value: "5000" }
+            # These three bound its memory. docs/performance.md has what was measured with them.
+            - { name: INLAY_CACHE_MB, value: "160" }
+            - { name: INLAY_LIMITS__RENDERS, value: "16" }
+            - { name: MALLOC_ARENA_MAX, value: "2" }
           livenessProbe:
             httpGet: { path: /_inlay/health, port: http }
             timeoutSeconds: 5

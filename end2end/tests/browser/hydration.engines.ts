@@ -165,7 +165,7 @@ test("HTML from which a proxy has dropped the comments comes to life", async ({ 
   relay.rewriteHtml((html) => html.replace(/<!(--.*?--)?>/g, ""));
   await tab.open(ENTRY);
   await expectCounts(tab);
-  await expectReports(relay, /hydration failed: .* dropped its HTML's comments/);
+  await expectReports(relay, /hydration failed: .* dropped its comments/);
   await tab.click('a[href="/layouts/a"]');
   await tab.expectCount("[name=ordinary]").toBe(0);
   await tab.expectCount(".widget").toBe(3);

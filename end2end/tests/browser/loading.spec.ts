@@ -99,3 +99,30 @@ for (const base of ["/plain", "/app"]) {
     await expectGauge(page, "header/tally.count").toBe(base === "/app" ? 5 : 4);
   });
 }
+
+test("a slot that is touched goes first, and then those in view", async ({ page }) => {
+  // With the clock stopped, no slot runs out of patience.
+  await page.clock.install();
+  await page.clock.pauseAt(Date.now() + 60_000);
+  const release = await gate(page, "**/probe/*.wasm");
+  await page.addInitScript(() => {
+    const order: string[] = [];
+    Object.assign(globalThis, { order });
+    addEventListener("inlay:state", ({ target }) => {
+      if ((target as Element).matches("[state=mounted]")) order.push((target as Element).id);
+    });
+  });
+  const slots = ["far", "near", "touched"].map((id) => probe(id));
+  await page.goto(slotsUrl("/plain", slots), { waitUntil: "domcontentloaded" });
+  await page.addStyleTag({
+    content: "#far { position: absolute; top: 9000px } #near { height: 100px; overflow: hidden }",
+  });
+  await expect(page.locator("inlay-remote[state=loading]")).toHaveCount(3);
+  await page.locator("#touched").dispatchEvent("click");
+  await expect(page.locator("#far")).not.toBeInViewport();
+  release();
+  await expectState(page, "touched", "mounted");
+  await expect(page.locator("inlay-remote[state=loading]")).toHaveCount(2);
+  await page.clock.resume();
+  await expect.poll(() => page.evaluate("order")).toEqual(["touched", "near", "far"]);
+});

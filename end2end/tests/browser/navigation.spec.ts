@@ -287,7 +287,7 @@ test.describe("a Leptos remote", () => {
     await page.getByRole("button", { name: "Stray" }).click();
     await page.locator("#fragile").evaluate((slot) => slot.remove());
     await page.evaluate(() => dispatchEvent(new Event("stray")));
-    await expect.poll(shell.log).toContain("`ordinary` 0.1.0 crashed after its last slot had gone");
+    await expect.poll(shell.log).toContain("`ordinary` 0.1.0 crashed with no slot");
     await expectProblem(problems, /RuntimeError: unreachable/);
     await expectProblem(problems, /panicked at/);
   });

@@ -38,7 +38,7 @@ async function startShell(port: number) {
       (_, start) => `${start}\n${roles}`,
     ),
   );
-  const manual = sample("security.md", "Other back ends");
+  const manual = sample("access.md", "Other back ends");
   const settings = manual.replace("https://shop.example", `http://127.0.0.1:${port}`);
   const env = { INLAY_SECRET: randomKey(), INLAY_SIGN_IN__ACCOUNTS: accounts };
   return startHost({ registry, settings, env });
@@ -58,7 +58,7 @@ async function startSite(proxy: Proxy, started: Started) {
         .end(`<link rel=icon href=data:,>For ${IDENTITY.map((name) => headers[name]).join("|")}`),
     ),
   );
-  const config = configure(sample("security.md", proxy.name), shell.url, reports.url);
+  const config = configure(sample("access.md", proxy.name), shell.url, reports.url);
   return started(proxy.start(port, config));
 }
 

@@ -1,5 +1,6 @@
 //! Pages as data: which remotes stand where, at which routes.
 
+mod cache_control;
 mod overlap;
 mod structure;
 
@@ -9,6 +10,7 @@ use leptos_inlay_protocol::{Name, render::Role};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+pub use cache_control::CacheControl;
 pub use leptos_inlay_protocol::{InvalidRoute, Route};
 pub use overlap::RouteIndex;
 pub use structure::{Fault, Key, check};
@@ -33,6 +35,9 @@ pub struct Layout {
     pub parent: Option<Parent>,
     /// The page's title, unless a child or the primary remote gives one.
     pub title: Option<String>,
+    /// How its pages may be cached, unless a child says. A shell that ignores it lets none be shared.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cache_control: Option<CacheControl>,
     /// Its areas, in the order of the document.
     pub areas: Vec<Area>,
     /// More stylesheets for the page.

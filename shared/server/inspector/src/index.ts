@@ -3,6 +3,7 @@
 import type { Slot } from "../../../inlay/loader/src/slot/element.ts";
 import type * as store from "../../../inlay/loader/src/store/paths.ts";
 import { indented } from "../../../workbench/browser/src/json.ts";
+import { isOutdated } from "../../../workbench/browser/src/outdated.ts";
 import { reloadOnChange } from "../../../workbench/browser/src/reload.ts";
 import { STYLE } from "./style.ts";
 
@@ -48,7 +49,10 @@ const panel = element("details", [summary, content]) as HTMLDetailsElement;
 function refresh(): void {
   const slots = [...document.querySelectorAll<Slot>("inlay-remote:defined")];
   const failed = slots.filter((slot) => slot.getAttribute("state") === "failed").length;
-  update(summary, ["Inlay", failed ? element("span", [` · ${failed} failed`], "failed") : ""]);
+  const faults = [failed && ` · ${failed} failed`, isOutdated() && " · out of date"].filter(
+    Boolean,
+  );
+  update(summary, ["Inlay", faults.length ? element("span", [faults.join("")], "failed") : ""]);
   if (!panel.open) return;
   const headings = COLUMNS.map((column) => element("th", [column]));
   update(table, [element("thead", [element("tr", headings)]), ...slots.map(rows)]);

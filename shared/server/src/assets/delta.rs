@@ -9,7 +9,7 @@ use std::{io, pin::Pin, sync::Arc, time::Duration};
 use axum::http::HeaderMap;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
-use leptos_inlay_protocol::{Name, markup::Text};
+use leptos_inlay_protocol::{Files, Name, markup::Text};
 use leptos_inlay_registry::{
     Asset,
     delta::{Tail, zstd},
@@ -21,7 +21,7 @@ use tokio::{sync::Semaphore, task::spawn_blocking, time::timeout};
 
 use super::{Encoded, accepts};
 use crate::{
-    memory::weighted,
+    memory::{Budget, weighted_whole},
     settings::Urls,
     site::{BySize, RegistryReader},
 };
@@ -32,7 +32,6 @@ const DCZ: [u8; 8] = [0x5E, 0x2A, 0x4D, 0x18, 0x20, 0, 0, 0];
 /// For what no publisher has packed, while a visitor waits. 19 is the best whose window every browser accepts.
 const ZSTD_LEVEL: i32 = 19;
 const BROTLI_QUALITY: i32 = 9;
-const CACHE_BYTES: u64 = 16 << 20;
 /// How long a request waits for its turn to pack, before it makes do with brotli.
 const QUEUE_TIMEOUT: Duration = Duration::from_secs(2);
 
@@ -49,9 +48,9 @@ pub(super) struct Deltas {
 }
 
 impl Deltas {
-    pub(super) fn new(urls: Urls) -> Self {
+    pub(super) fn new(urls: Urls, budget: &Budget) -> Self {
         Self {
-            packed: weighted(1000, CACHE_BYTES, BySize),
+            packed: weighted_whole(1000, budget.deltas, BySize),
             turn: Semaphore::new(1).into(),
             urls,
         }
@@ -61,6 +60,8 @@ impl Deltas {
     pub(super) fn offer(&self, name: &Name, file: &str, asset: &Asset) -> Option<String> {
         let pattern = match extension(file) {
             dictionary::EXTENSION => "*".to_owned(),
+            // A browser keeps the last file for a pattern, and the next bundle is most like this one.
+            _ if asset.plain.ends_with(Files::CHUNK_END) => return None,
             code => is_code(code, asset).then(|| format!("{name}/*.{code}"))?,
         };
         Some(format!("match=\"{}/assets/{pattern}\"", self.urls.own))

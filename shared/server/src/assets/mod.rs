@@ -19,6 +19,7 @@ use self::send::{Encoded, accepts, best, send};
 pub(crate) use self::{delta::primer, send::send_best};
 use crate::{
     error::Error,
+    memory::Budget,
     settings::{Settings, Urls},
     site::{RegistryReader, required},
 };
@@ -81,7 +82,7 @@ impl Assets {
                 .collect(),
             deltas: settings
                 .uses_dictionaries()
-                .then(|| delta::Deltas::new(urls)),
+                .then(|| delta::Deltas::new(urls, &Budget::of(settings))),
             shares_deltas: settings.dictionaries == Some(true),
             reader,
         })

@@ -1,7 +1,7 @@
 //! Fills placeholders with rendered remotes.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     fmt::Write,
     sync::{Arc, Mutex, MutexGuard, PoisonError, atomic::AtomicUsize},
     time::{Duration, Instant},
@@ -75,6 +75,8 @@ pub(super) struct Gathered {
     /// What each slot's tags are marked with, and the tags. The key is [`Place::path_to`] the slot.
     pub(super) tags: BTreeMap<Vec<usize>, (String, Tags)>,
     pub(super) cookies: Vec<HeaderValue>,
+    /// The URLs of the code that hydration will ask for, beside the bundles.
+    pub(super) chunks: BTreeSet<String>,
     /// Whether a slot shows its fallback.
     pub(super) has_failure: bool,
     /// The value of `Server-Timing`.

@@ -62,6 +62,10 @@ pub(super) fn set_headers(
     if let Some(timing) = timing.ok().filter(|it| !it.is_empty()) {
         headers.append("server-timing", timing);
     }
+    let of_layout = outline.layout.and_then(|it| it.cache_control.as_ref());
+    if let Some(Ok(value)) = of_layout.map(|it| HeaderValue::from_str(it.as_str())) {
+        headers.insert(header::CACHE_CONTROL, value);
+    }
     let unsaved = composer.page.unsaved();
     if composer.visitor.user.is_some() {
         // Nor may Back show it after they have signed out.

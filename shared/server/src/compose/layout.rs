@@ -13,7 +13,7 @@ use leptos_inlay_registry::{
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
-use super::visit::{Links, Visit};
+use super::visit::{Extras, Visit};
 
 /// The registry's layout for the request's path. Put it in the page that is the router's fallback,
 /// and new pages need no new shell.
@@ -63,7 +63,10 @@ fn lay_out(visit: &Visit, uri: &Uri) -> Option<AnyView> {
             .map(|link| url(visit, link))
             .collect()
     };
-    let _ = visit.layout.set(Links {
+    let _ = visit.layout.set(Extras {
+        cache_control: lineage
+            .iter()
+            .find_map(|(_, layout)| layout.cache_control.clone()),
         sheets: urls(|layout| &layout.sheets),
         scripts: urls(|layout| &layout.scripts),
     });

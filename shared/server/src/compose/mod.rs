@@ -21,6 +21,7 @@ mod page;
 mod reload;
 mod reply;
 mod request;
+mod shared;
 mod slot;
 mod visit;
 pub(crate) mod words;

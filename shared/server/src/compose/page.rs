@@ -22,7 +22,8 @@ use super::{
     banner::banner,
     composer::{Composer, Medium, Place},
     headers::{head, set_headers},
-    visit::{Links, Navigation},
+    shared,
+    visit::{Extras, Navigation},
 };
 use crate::{assets, renderers::Failure};
 
@@ -33,7 +34,7 @@ const HEAD_MARK: &str = "<inlay-head></inlay-head>";
 pub(super) struct Outline<'a> {
     pub(super) navigation: Navigation,
     pub(super) nonce: &'a str,
-    pub(super) layout: Option<&'a Links>,
+    pub(super) layout: Option<&'a Extras>,
     /// Whether it would differ for another anonymous visitor.
     pub(super) is_personal: bool,
 }
@@ -75,7 +76,9 @@ pub(super) async fn finish(
         return Response::from_parts(parts, filled.html.into());
     };
     let (page, mut tags, preloads) = describe(&composer, outline, rest);
-    let Links { sheets, scripts } = outline.layout.unwrap_or(const { &Links::NONE });
+    let Extras {
+        sheets, scripts, ..
+    } = outline.layout.unwrap_or(const { &Extras::NONE });
     // A script that the loader adds is trusted as the loader is, and needs no nonce.
     let nonce = if is_navigation { "" } else { outline.nonce };
     tags += &markup::head_tags(&head, sheets, scripts, nonce);
@@ -116,10 +119,14 @@ pub(super) async fn finish(
     composer.gathered().finish_document(&mut first, rest);
     let previewed = composer.view.site.preview.as_ref();
     let banner = previewed.map(|it| banner(it, &composer.pages.live.urls.own, nonce));
-    Response::from_parts(
-        parts,
-        Body::from_stream(stream::iter([Ok(first)]).chain(remainder(composer, chunks, banner))),
-    )
+    let page = stream::iter([Ok(first)]).chain(remainder(composer.clone(), chunks, banner));
+    if !shared::may_be_shared(&parts.headers) {
+        return Response::from_parts(parts, Body::from_stream(page));
+    }
+    match page.try_collect().await {
+        Ok(html) => shared::respond(parts, html, nonce, &composer.request.headers),
+        Err(_) => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+    }
 }
 
 /// The loader's data, the remotes' sheets, and the hints that start its downloads.
@@ -158,6 +165,8 @@ fn describe(
         // One bundle is smaller than the dictionary and its difference from it.
         preloads = assets::primer(&url, bundles.count() > 1, &preloads, nonce);
     }
+
+    preloads.extend(gathered.chunks.iter().map(|url| markup::preload_wasm(url)));
 
     let mut store = composer.page.snapshot();
     store.retain(|key, _| {

@@ -23,4 +23,13 @@ impl PageRequest {
             failed_form: last("__path").zip(last("__err")),
         }
     }
+
+    /// Whether the page that the visitor is leaving has this remote, with a router that is running.
+    pub(super) fn has_router_of(&self, remote: &str) -> bool {
+        let names = self
+            .headers
+            .get("inlay-routers")
+            .and_then(|it| it.to_str().ok());
+        names.is_some_and(|names| names.split(',').any(|it| it == remote))
+    }
 }

@@ -72,6 +72,7 @@ impl Filling<'_> {
         }
         match reply {
             Ok(Some((reply, _))) if reply.is_declined => self.decline(remote, reply),
+            Ok(Some((reply, _))) if reply.is_skipped => self.skip(remote, reply),
             Ok(Some((reply, _))) => self.fill_with(remote, reply).await,
             Ok(None) => self.markup(Content::Empty),
             Err(failure) => self.fail(failure),
@@ -83,6 +84,10 @@ impl Filling<'_> {
         let (composer, role) = (self.composer, self.slot.role);
         let marks = composer.gather(remote, &mut reply, role, &self.place, self.number);
         self.attributes.insert_str(0, &marks.attributes);
+        if self.slot.load.is_none() && !reply.lazy.is_empty() {
+            let chunks = reply.lazy.iter().filter_map(|name| remote.lazy.get(name));
+            composer.gathered().chunks.extend(chunks.flatten().cloned());
+        }
         let inside = Place {
             ancestors: self.place.path_to(self.number),
             late: self.place.late,
@@ -108,6 +113,17 @@ impl Filling<'_> {
             head: (role == Role::Primary).then(|| inner.head.unwrap_or(reply.head)),
             failure: inner.failure.filter(|_| self.is_required()),
             ..filled
+        }
+    }
+
+    /// Leaves the slot to the loader, which keeps the one that is live. A service's middleware has run.
+    fn skip(self, remote: &Remote, mut reply: Reply) -> Filled {
+        let role = self.slot.role;
+        self.composer
+            .gather(remote, &mut reply, role, &self.place, self.number);
+        Filled {
+            head: (role == Role::Primary).then_some(reply.head),
+            ..self.markup(Content::Empty)
         }
     }
 
@@ -289,6 +305,7 @@ impl Composer {
         let request = Request {
             failed_form: self.request.failed_form.clone(),
             nonce: self.nonce.clone(),
+            may_skip: self.medium == Medium::Navigation && self.request.has_router_of(&slot.name),
             ..Request::new(props, store.collect())
         };
         let (uses, PageRequest { url, headers, .. }) = (&remote.description.uses, &self.request);

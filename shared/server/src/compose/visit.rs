@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use leptos_inlay::__private::Page;
+use leptos_inlay_registry::layout::CacheControl;
 
 use crate::site::{Live, View};
 
@@ -17,14 +18,16 @@ pub enum Navigation {
     Shell,
 }
 
-/// The URLs of what a page's layouts add to its head.
-pub(super) struct Links {
+/// What a page's layouts add to its head and its headers.
+pub(super) struct Extras {
+    pub(super) cache_control: Option<CacheControl>,
     pub(super) sheets: Vec<String>,
     pub(super) scripts: Vec<String>,
 }
 
-impl Links {
+impl Extras {
     pub(super) const NONE: Self = Self {
+        cache_control: None,
         sheets: Vec::new(),
         scripts: Vec::new(),
     };
@@ -38,5 +41,5 @@ pub(super) struct Visit {
     /// Set if the response is a page: who navigates, and its nonce.
     pub(super) document: OnceLock<(Navigation, String)>,
     /// Set if the page is a layout.
-    pub(super) layout: OnceLock<Links>,
+    pub(super) layout: OnceLock<Extras>,
 }

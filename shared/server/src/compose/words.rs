@@ -3,6 +3,7 @@
 pub(crate) struct Words {
     pub(crate) forbidden: &'static str,
     pub(crate) forbidden_detail: &'static str,
+    pub(crate) change_account: &'static str,
     pub(crate) form_failed: &'static str,
     pub(crate) home: &'static str,
     pub(crate) outdated: &'static str,
@@ -19,6 +20,7 @@ pub(crate) fn of(language: &str) -> &'static Words {
         Some("fr") => &Words {
             forbidden: "Accès refusé",
             forbidden_detail: "Votre compte ne permet pas de voir cette page.",
+            change_account: "Changer de compte",
             form_failed: "Votre formulaire n’a pas pu être traité. Revenez en arrière, et réessayez dans un instant.",
             home: "Retour à l’accueil",
             outdated: "Le site a été mis à jour, et votre formulaire n’a pas été envoyé",
@@ -27,6 +29,7 @@ pub(crate) fn of(language: &str) -> &'static Words {
         Some("ar") => &Words {
             forbidden: "الوصول مرفوض",
             forbidden_detail: "حسابك لا يسمح بعرض هذه الصفحة.",
+            change_account: "استخدم حسابًا آخر",
             form_failed: "تعذّرت معالجة النموذج. ارجع وحاول مجددًا بعد قليل.",
             home: "العودة إلى الصفحة الرئيسية",
             outdated: "تم تحديث الموقع، ولم يُرسل النموذج",
@@ -35,6 +38,7 @@ pub(crate) fn of(language: &str) -> &'static Words {
         _ => &Words {
             forbidden: "Access denied",
             forbidden_detail: "Your account may not see this page.",
+            change_account: "Use another account",
             form_failed: "Your form could not be processed. Go back, and try again in a moment.",
             home: "Back to the home page",
             outdated: "The site was updated, and your form was not sent",

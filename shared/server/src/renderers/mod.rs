@@ -43,7 +43,7 @@ use self::{
     nonce::Placeholder,
     sandbox::{Fetch, Module, Sandbox},
 };
-use crate::{error::Error, settings::Settings, visitor::Visitor};
+use crate::{error::Error, memory::Budget, settings::Settings, visitor::Visitor};
 
 pub(crate) struct Renderers {
     settings: Arc<Settings>,
@@ -70,6 +70,8 @@ struct Run<'a> {
     witness: Arc<Witness>,
     /// How much of its deadline the visitor has spent waiting for another's render.
     waited: Duration,
+    /// Whether the render ends where it would first ask an upstream.
+    may_skip: bool,
 }
 
 impl<'a> Run<'a> {
@@ -79,6 +81,7 @@ impl<'a> Run<'a> {
             visitor,
             witness: Arc::new(Witness::new(facts, None)),
             waited: Duration::ZERO,
+            may_skip: false,
         }
     }
 }
@@ -88,7 +91,7 @@ impl Renderers {
         let compiled = settings.cache_folder().map(|it| it.join("compiled"));
         Ok(Self {
             sandbox: Sandbox::new(&settings.limits, compiled)?,
-            cache: RenderCache::new(settings.render_cache_bytes()),
+            cache: RenderCache::new(Budget::of(&settings).renders),
             open_calls: OpenCalls::default(),
             settings,
             auth,
@@ -98,7 +101,12 @@ impl Renderers {
 
     /// The renderer of a server module, which is fetched and compiled when it is first needed.
     pub(crate) fn in_sandbox(&self, name: &Name, fetch: Fetch) -> Renderer {
-        Renderer::Sandbox(self.sandbox.module(name.clone(), fetch).into())
+        Renderer::Sandbox(self.sandbox.module(name.clone(), fetch))
+    }
+
+    /// Frees the modules that have not run since this was last called, whoever holds them.
+    pub(crate) fn unload_idle(&self) {
+        self.sandbox.unload_idle();
     }
 
     /// `None` if only a browser can render it. Its links and forms start with `origin`.
@@ -180,6 +188,8 @@ impl Renderers {
         visitor: &Visitor,
     ) -> Result<(Render, Reuse), Failure> {
         let facts = facts(remote, &mut request).await?;
+        // It is no part of the key: a render that gets to its end is the same either way.
+        let may_skip = std::mem::take(&mut request.may_skip);
         let edition = self.settings.current.edition(&remote.browser.name);
         let key = Key::of(&remote.id, edition, &mut request);
         if let Some(render) = cache.get(key, &facts) {
@@ -204,10 +214,14 @@ impl Renderers {
                 visitor,
                 witness: Arc::new(Witness::new(facts, flight)),
                 waited: started.elapsed(),
+                may_skip,
             };
             // A failure says nothing of the next render, so it leaves the cache as it is.
             let render = self.render_once(&run, request).await?;
-            let reuse = cache.keep(key, &run.witness, &render);
+            let reuse = match render.reply.is_skipped {
+                true => Reuse::Pass("its router loads the data in the browser"),
+                false => cache.keep(key, &run.witness, &render),
+            };
             Ok((render, reuse))
         })
         .await;
@@ -225,7 +239,10 @@ impl Renderers {
         mut request: Request,
         visitor: &Visitor,
     ) -> Result<Render, Failure> {
-        let run = Run::new(remote, visitor, facts(remote, &mut request).await?);
+        let run = Run {
+            may_skip: request.may_skip,
+            ..Run::new(remote, visitor, facts(remote, &mut request).await?)
+        };
         let _permit = remote.health.permit()?;
         self.render_once(&run, request).await
     }
@@ -242,9 +259,7 @@ impl Renderers {
             let output = match remote.renderer.as_deref().ok_or(Failure::Missing)? {
                 Renderer::Service(service) => service.render(&input, &visitor.trace).await?,
                 Renderer::Sandbox(module) => {
-                    self.sandbox
-                        .render(module, input, &upstreams, &run.witness, run.waited)
-                        .await?
+                    self.sandbox.render(module, input, &upstreams, run).await?
                 }
             };
             Ok(output.into_reply()?)

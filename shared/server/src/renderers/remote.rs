@@ -23,6 +23,8 @@ pub(crate) struct Remote {
     pub(crate) css: Option<Arc<str>>,
     /// The name of its public file at each path of the site.
     pub(crate) public: Arc<BTreeMap<String, String>>,
+    /// The URLs of the chunks that each of its lazy functions needs.
+    pub(crate) lazy: Arc<BTreeMap<String, Vec<String>>>,
     pub(crate) health: Arc<Health>,
     /// A remote that runs only in the browser has none.
     pub(super) renderer: Option<Arc<Renderer>>,
@@ -51,6 +53,7 @@ impl Remote {
             browser: Arc::new(browser),
             css: css.map(Into::into),
             public: public.into(),
+            lazy: Arc::default(),
             health: Health::new(limits).into(),
             renderer: renderer.map(Arc::new),
             warnings: Arc::default(),

@@ -42,7 +42,8 @@ pub(super) fn router(pages: &Arc<Pages>) -> Router {
 async fn stamp(State(pages): State<Arc<Pages>>) -> String {
     let site = pages.live.site().await;
     let reload = pages.reload.iter();
-    reload.map(|it| it.stamp(&pages.settings, &site)).collect()
+    let stamp = reload.map(|it| it.stamp(&pages.settings, &site));
+    Vec::from_iter(stamp.chain(site.watched.outdated.clone())).join("\n")
 }
 
 async fn style(State(pages): State<Arc<Pages>>, Path(name): Path<String>) -> Answer<Response> {

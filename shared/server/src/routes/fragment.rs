@@ -10,12 +10,7 @@ use axum::{
     http::{HeaderMap, HeaderValue, StatusCode, Uri, header},
     response::{AppendHeaders, IntoResponse, Response},
 };
-use leptos_inlay_protocol::{
-    Name, limit,
-    markup::is_language_tag,
-    render::{Role, Slot},
-    text,
-};
+use leptos_inlay_protocol::{Name, limit, markup::is_language_tag, render::Slot, text};
 use serde::{Deserialize, Serialize};
 
 use super::Rejection;
@@ -95,14 +90,8 @@ impl Params {
         let props = Some(body).filter(|body| !body.is_empty());
         let props = props.as_deref().or(self.props.as_deref()).unwrap_or("{}");
         let slot = Slot {
-            name: name.to_string(),
             version: self.major.clone(),
-            props: Ok(props.trim_start_matches('\u{feff}').to_owned()),
-            fallback: String::new(),
-            loading: String::new(),
-            load: None,
-            heard: false,
-            role: Role::Primary,
+            ..Slot::primary(name, props.trim_start_matches('\u{feff}').to_owned())
         };
         let language = self.language.as_deref().filter(|it| is_language_tag(it));
         if let Some(language) = language.and_then(|it| it.try_into().ok()) {

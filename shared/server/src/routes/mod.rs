@@ -19,8 +19,9 @@ use std::sync::Arc;
 
 use axum::{
     Router,
-    http::{HeaderName, header},
-    middleware::{from_fn, from_fn_with_state, map_response_with_state},
+    http::{HeaderName, HeaderValue, header},
+    middleware::{from_fn, from_fn_with_state, map_response, map_response_with_state},
+    response::Response,
     routing::{any, get, post},
 };
 use leptos_inlay_auth::Auth;
@@ -110,7 +111,8 @@ impl Routes {
         site = Router::new()
             .nest(PREFIX, self.for_anyone())
             .merge(site.layer(from_fn_with_state(guard(), guard::admit)))
-            .layer(CompressionLayer::new().compress_when(is_worth_compressing()));
+            .layer(CompressionLayer::new().compress_when(is_worth_compressing()))
+            .layer(map_response(join_vary));
         if self.pages.settings.registry_api {
             let stored = self.pages.live.registry().clone();
             site = registry::router(stored, self.callers.clone()).merge(site);
@@ -203,4 +205,16 @@ fn is_worth_compressing() -> impl Predicate {
         .and(NotForContentType::const_new("audio/"))
         .and(NotForContentType::const_new("font/woff"))
         .and(NotForContentType::const_new("video/"))
+}
+
+/// Before 1.23, nginx's cache reads only the last `Vary` line, which is the one that compression adds.
+async fn join_vary(mut response: Response) -> Response {
+    let lines = response.headers().get_all(header::VARY);
+    if lines.iter().count() > 1 {
+        let joined = Vec::from_iter(lines.iter().map(HeaderValue::as_bytes)).join(&b", "[..]);
+        if let Ok(joined) = HeaderValue::from_bytes(&joined) {
+            response.headers_mut().insert(header::VARY, joined);
+        }
+    }
+    response
 }

@@ -23,6 +23,7 @@ use crate::{Error, LogFormat, Settings, error::Cause};
 
 /// Serves a site that is composed from Inlay remotes.
 #[derive(Parser)]
+#[command(name = "Inlay", version)]
 struct Flags {
     /// The shell's settings [default: inlay.toml, if it exists]
     #[arg(long, global = true, env = "INLAY_CONFIG")]

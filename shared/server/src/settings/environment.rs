@@ -6,7 +6,7 @@ use leptos_inlay_protocol::text::nearest;
 use toml::{Table, Value};
 
 /// The keys at the top of the file. Other `INLAY_*` variables are not the shell's.
-pub(super) const KEYS: [&str; 25] = [
+pub(super) const KEYS: [&str; 26] = [
     "assets_origin",
     "base_path",
     "cache",
@@ -24,6 +24,7 @@ pub(super) const KEYS: [&str; 25] = [
     "registry",
     "registry_api",
     "remotes",
+    "cache_mb",
     "render_cache_mb",
     "secret",
     "sign_in",
@@ -73,7 +74,8 @@ pub(super) fn set(table: &mut Table, variable: &str, text: String) -> Result<boo
 fn typed(keys: &[&str], text: String) -> Value {
     match keys {
         [
-            "demo" | "dev" | "dictionaries" | "registry_api" | "render_cache_mb" | "stop_delay_ms",
+            "cache_mb" | "demo" | "dev" | "dictionaries" | "registry_api" | "render_cache_mb"
+            | "stop_delay_ms",
         ]
         | ["limits", _]
         | ["remotes", _, "limits", _]

@@ -83,7 +83,9 @@ pub struct Settings {
     pub log_format: LogFormat,
     /// How long [`run`](crate::run) goes on taking requests after SIGTERM, while it is not ready.
     pub stop_delay_ms: u32,
-    /// How much memory holds replies for reuse, in MB. 0 turns that off, and the default is 32.
+    /// How much memory all of the shell's caches may hold together, in MB. The default is 160.
+    pub cache_mb: Option<u32>,
+    /// The render cache's size in MB, in place of its fifth of `cache_mb`. 0 turns it off.
     pub render_cache_mb: Option<u32>,
     /// What renders and requests may use.
     pub limits: Limits,
@@ -191,10 +193,6 @@ impl Settings {
 
     pub(crate) fn uses_dictionaries(&self) -> bool {
         self.dictionaries.unwrap_or(self.assets_origin.is_none()) && self.watch.is_empty()
-    }
-
-    pub(crate) fn render_cache_bytes(&self) -> u64 {
-        u64::from(self.render_cache_mb.unwrap_or(32)) << 20
     }
 
     pub(crate) fn cache_folder(&self) -> Option<PathBuf> {

@@ -1,6 +1,7 @@
 //! Replaced releases and revisions, which open pages go on using until they are withdrawn.
 
 use std::{
+    cmp::Reverse,
     collections::{BTreeMap, BTreeSet},
     sync::{Arc, Mutex, MutexGuard, PoisonError, Weak, atomic::Ordering::Relaxed},
     time::{Duration, Instant},
@@ -21,6 +22,8 @@ use crate::{
 };
 
 const MAX_RELEASES: usize = 16;
+/// Of those, the modules of the last to be used stay in memory. The others load again from the disk.
+const MAX_LOADED: usize = 3;
 const MAX_REVISIONS: usize = 32;
 /// Each release in memory costs two requests to the registry every [`CHECK_INTERVAL`].
 const MAX_IDLE: Duration = Duration::from_secs(15 * 60);
@@ -191,6 +194,18 @@ impl Earlier {
             if !new.remotes.contains_key(id) {
                 self.insert(id, old.lineup.manifests[id].clone(), Some(remote.clone()));
             }
+        }
+        let mut by_use = Vec::from_iter(self.memory().releases.values().cloned());
+        by_use.sort_by_key(|(_, used)| Reverse(*used));
+        let remotes = by_use
+            .iter()
+            .filter_map(|(release, _)| release.remote.get());
+        let replaced = remotes.filter(|remote| !new.remotes.contains_key(&remote.id));
+        for module in replaced
+            .filter_map(|remote| remote.module())
+            .skip(MAX_LOADED)
+        {
+            module.unload();
         }
     }
 

@@ -211,7 +211,7 @@ pub(super) async fn remote(
         live.browser_release(manifest, id, revision).await?,
     );
     let limits = &live.settings.limits;
-    Ok(Remote::new(
+    let mut remote = Remote::new(
         id.to_owned(),
         description,
         browser,
@@ -219,7 +219,20 @@ pub(super) async fn remote(
         files.public.clone(),
         renderer,
         limits,
-    ))
+    );
+    let folder = live.urls.assets_of(manifest);
+    let urls = |names: &Vec<String>| {
+        names
+            .iter()
+            .map(|name| format!("{folder}/{name}"))
+            .collect()
+    };
+    let lazy = files
+        .lazy
+        .iter()
+        .map(|(function, chunks)| (function.clone(), urls(chunks)));
+    remote.lazy = Arc::new(lazy.collect());
+    Ok(remote)
 }
 
 fn check_compatible(live: &Live, manifest: &Manifest) -> Result<(), String> {

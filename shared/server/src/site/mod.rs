@@ -34,6 +34,7 @@ pub(crate) use self::{
 };
 use crate::{
     error::{Cause, Error},
+    memory::Budget,
     renderers::Renderers,
     settings::{Settings, Urls},
 };
@@ -88,7 +89,7 @@ impl Live {
             retry: false.into(),
             trials: Trials::default(),
             previews: Previews::default(),
-            linker: modules::Linker::default(),
+            linker: modules::Linker::new(&Budget::of(&settings)),
             earlier: Earlier::new(&settings.limits),
             workbenches: Workbenches::new(&settings)?,
             // A development shell does not register, or the gate would judge real releases by it.

@@ -20,9 +20,8 @@ use quick_cache::sync::Cache;
 use tokio::sync::Mutex;
 
 use super::{BySize, Live, Unavailable, required};
-use crate::memory::weighted;
+use crate::memory::{Budget, weighted_whole};
 
-const LINKED_BYTES: u64 = 32 << 20;
 const MAX_LISTS: usize = 32;
 /// What would end a URL's path, or start an escape. A browser encodes the rest as it does in an import.
 const NOT_IN_PATH: &AsciiSet = &CONTROLS.add(b'%').add(b'?').add(b'#');
@@ -36,12 +35,12 @@ pub(super) struct Linker {
     linked: Cache<(Vec<String>, String), Asset, BySize>,
 }
 
-impl Default for Linker {
-    fn default() -> Self {
+impl Linker {
+    pub(super) fn new(budget: &Budget) -> Self {
         Self {
             lists: Cache::new(MAX_LISTS),
             read: Mutex::default(),
-            linked: weighted(200, LINKED_BYTES, BySize),
+            linked: weighted_whole(200, budget.linked_modules, BySize),
         }
     }
 }

@@ -14,16 +14,12 @@ use tokio::time::timeout;
 
 use crate::{
     error::{Cause, Error},
-    memory::{weighted, weighted_whole},
+    memory::{Budget, weighted_whole},
     settings::Settings,
 };
 
 const REQUIRED: Duration = Duration::from_secs(5);
 const OPTIONAL: Duration = Duration::from_millis(500);
-const RELEASE_FILES_BYTES: u64 = 128 << 20;
-/// Room for the largest that a release may have, with its compressed copy.
-const PUBLIC_FILES_BYTES: u64 = 128 << 20;
-const SHELL_FILES_BYTES: u64 = 32 << 20;
 
 pub(crate) struct RegistryReader {
     pub(super) registry: Registry,
@@ -45,12 +41,13 @@ impl RegistryReader {
             let folder = cache.join(fingerprint(location.identity().as_bytes()));
             registry = registry.cached_in(&folder)?;
         }
+        let budget = Budget::of(settings);
         Ok(Self {
             registry,
             outage: Mutex::default(),
-            release_files: weighted(1000, RELEASE_FILES_BYTES, BySize),
-            public_files: weighted_whole(1000, PUBLIC_FILES_BYTES, BySize),
-            shell_files: weighted(32, SHELL_FILES_BYTES, BySize),
+            release_files: weighted_whole(1000, budget.release_files, BySize),
+            public_files: weighted_whole(1000, budget.public_files, BySize),
+            shell_files: weighted_whole(32, budget.shell_files, BySize),
         })
     }
 

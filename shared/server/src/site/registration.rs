@@ -122,6 +122,7 @@ fn status(live: &Live) -> Status {
     }
     Status {
         process: PROCESS.clone(),
+        inlay: Some(env!("CARGO_PKG_VERSION").to_owned()),
         seen: wanted.number,
         serves: site.revision().number,
         stamp: site.revision().stamp(),

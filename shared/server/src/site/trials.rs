@@ -113,13 +113,6 @@ async fn trial(live: &Live, site: &Site, remote: &Remote) -> Result<(), Failure>
 /// Frees the modules that are not in use, for as long as the shell lives.
 pub(super) async fn unload_idle(live: Weak<Live>) {
     while let Some(live) = after(IDLE_INTERVAL, &live).await {
-        for module in live
-            .published()
-            .remotes
-            .values()
-            .filter_map(|it| it.module())
-        {
-            module.unload_if_idle();
-        }
+        live.renderers.unload_idle();
     }
 }

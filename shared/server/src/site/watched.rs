@@ -20,6 +20,8 @@ pub(crate) struct Watched {
     /// The others, each with the cause.
     pub(crate) down: BTreeMap<Name, String>,
     pub(crate) reload_ports: Vec<u16>,
+    /// Why each of those that are up is out of date.
+    pub(crate) outdated: Vec<String>,
 }
 
 impl Watched {
@@ -60,6 +62,7 @@ impl Workbenches {
                     public,
                     runs,
                     reload_port,
+                    outdated,
                 }) => {
                     release.calls = urls.calls(name, "watched");
                     let renderer =
@@ -72,6 +75,7 @@ impl Workbenches {
                         Remote::new(stamp, description, release, None, public, renderer, limits);
                     watched.up.insert(name.clone(), Arc::new(remote));
                     watched.reload_ports.extend(reload_port);
+                    watched.outdated.extend(outdated);
                 }
                 // The published release would pass for the team's work in progress.
                 Err(failure) => drop(watched.down.insert(name.clone(), failure.to_string())),

@@ -12,7 +12,9 @@ use crate::error::Cause;
 
 /// How much of an instance is wiped in place when it ends. The rest goes back to the system, which
 /// costs the next instance a page fault for each page.
-const WIPED_BYTES: usize = 2 << 20;
+const WIPED_BYTES: usize = 1 << 20;
+/// How many idle instances keep their memory for their module. Each new release would take another.
+const WARM_INSTANCES: u32 = 24;
 
 pub(super) fn start(instances: u32) -> Result<Engine, Cause> {
     let mut pool = PoolingAllocationConfig::new();
@@ -20,6 +22,7 @@ pub(super) fn start(instances: u32) -> Result<Engine, Cause> {
         .total_memories(instances)
         .total_tables(instances)
         .total_stacks(instances)
+        .max_unused_warm_slots(WARM_INSTANCES)
         .table_elements(100_000)
         .table_keep_resident(WIPED_BYTES);
     // Only where the kernel can tell which pages were written, from Linux 6.7, is wiping the cheaper.

@@ -31,6 +31,8 @@ pub(super) struct HostCalls<'a> {
     writes: &'a Writes,
     /// A render has none.
     pub(super) bodies: Option<Bodies>,
+    /// Whether a render that needs data is left to the router in the browser.
+    pub(super) skips_at_fetch: bool,
 }
 
 /// Where a call's bodies come from and go to.
@@ -62,6 +64,7 @@ impl<'a> HostCalls<'a> {
             witness,
             writes,
             bodies,
+            skips_at_fetch: false,
         }
     }
 

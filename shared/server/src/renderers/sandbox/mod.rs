@@ -8,14 +8,19 @@ mod imports;
 mod module;
 mod turns;
 
-use std::{path::PathBuf, sync::Arc, time::Duration};
+use std::{
+    path::PathBuf,
+    sync::{Arc, Mutex, MutexGuard, PoisonError, Weak},
+    time::Duration,
+};
 
 use futures::{StreamExt, channel::mpsc, stream::FuturesUnordered};
 use leptos_inlay_protocol::{
     Name,
     call::{Call, Called},
-    guest::{self, Input, Message, Output},
+    guest::{self, HostCall, Input, Message, Output},
     host::{Driver, Facts, Fault, Step, memory},
+    render::Reply,
 };
 use tokio::sync::Semaphore;
 use wasmtime::{InstancePre, Store, Trap, UpdateDeadline};
@@ -29,7 +34,7 @@ use self::{
 };
 pub(super) use self::{host_calls::Written, imports::logs_debug_lines};
 use super::{
-    Failure,
+    Failure, Run,
     cache::{Witness, Writes},
     calls::Upload,
 };
@@ -47,6 +52,7 @@ pub(crate) struct Sandbox {
     /// The same for calls, which may hold theirs for long.
     calls: Semaphore,
     writes: Writes,
+    modules: Mutex<Vec<Weak<Module>>>,
 }
 
 impl Sandbox {
@@ -58,32 +64,50 @@ impl Sandbox {
             renders: Semaphore::new(limits.renders as usize),
             calls: Semaphore::new(limits.sandboxed_calls() as usize),
             writes: Writes::new(),
+            modules: Mutex::default(),
         })
     }
 
     /// A module that has been neither fetched nor compiled yet.
-    pub(crate) fn module(&self, name: Name, fetch: Fetch) -> Module {
-        Module::new(name, fetch, self.compiler.clone(), &self.limits)
+    pub(crate) fn module(&self, name: Name, fetch: Fetch) -> Arc<Module> {
+        let module = Arc::new(Module::new(
+            name,
+            fetch,
+            self.compiler.clone(),
+            &self.limits,
+        ));
+        self.modules().push(Arc::downgrade(&module));
+        module
     }
 
-    /// Renders in a fresh instance. `witness` is told of all that reaches it beside `input`. The time
-    /// that the visitor has `waited` already comes off the deadline.
+    pub(super) fn unload_idle(&self) {
+        let mut modules = self.modules();
+        modules.retain(|it| it.upgrade().inspect(|it| it.unload_if_idle()).is_some());
+        engine::release_memory();
+    }
+
+    fn modules(&self) -> MutexGuard<'_, Vec<Weak<Module>>> {
+        self.modules.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Renders in a fresh instance. The run's witness is told of all that reaches it beside `input`.
     pub(super) async fn render(
         &self,
         module: &Arc<Module>,
         input: Input,
         upstreams: Upstreams<'_>,
-        witness: &Arc<Witness>,
-        waited: Duration,
+        run: &Run<'_>,
     ) -> Result<Output, Failure> {
         let (code, deadline) = (module.code().await?, self.limits.deadline());
-        let host = HostCalls::new(upstreams, witness, &self.writes, None);
+        let time_left = deadline.saturating_sub(run.waited);
+        let mut host = HostCalls::new(upstreams, &run.witness, &self.writes, None);
+        host.skips_at_fetch = run.may_skip;
         let run = async {
             let _permits = (module.permits.acquire().await, self.renders.acquire().await);
             self.run(module, &code, input, &host, &module.cores_for_renders)
                 .await
         };
-        tokio::time::timeout(deadline.saturating_sub(waited), run)
+        tokio::time::timeout(time_left, run)
             .await
             .unwrap_or(Err(Failure::TooSlow(deadline)))
     }
@@ -193,6 +217,13 @@ async fn drive(
             Step::Done(output) => return Ok(output),
             Step::Wait(new) => new,
         };
+        if host.skips_at_fetch
+            && new
+                .iter()
+                .any(|(_, call)| matches!(call, HostCall::Fetch(..)))
+        {
+            return Ok(Output::Rendered(Reply::skipped()));
+        }
         calls.extend(
             new.into_iter()
                 .map(|(id, call)| async move { (id, host.perform(call).await) }),

@@ -149,7 +149,7 @@ mod tests {
         };
         let sandbox = Sandbox::new(&Limits::default(), cache.map(Into::into)).unwrap();
         let module = sandbox.module("empty".parse().unwrap(), Box::new(fetch));
-        (Arc::new(module), fetches)
+        (module, fetches)
     }
 
     #[tokio::test]

@@ -9,7 +9,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use leptos_inlay_protocol::User;
-use leptos_inlay_registry::access::Denial;
+use leptos_inlay_registry::{Revision, access::Denial};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::Guard;
@@ -90,8 +90,8 @@ fn judge(guard: &Guard, uris: &[String], user: Option<&User>) -> Result<(), Deni
     let site = guard.live.published();
     uris.iter().try_for_each(|uri| {
         let path = uri.split('?').next().unwrap_or(uri);
-        let access = &site.revision().access;
-        access.to_path_under(&guard.settings.base_path, path, user)
+        let Revision { access, teams, .. } = site.revision();
+        access.to_path_under(&guard.settings.base_path, path, user, teams)
     })
 }
 

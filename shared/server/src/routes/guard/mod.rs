@@ -109,7 +109,7 @@ pub(super) async fn check_access(
             (denial_status(denial), denial.to_string()).into_response()
         }
         Err(Denial::Anonymous) if let Some(redirect) = guard.to_sign_in(request.uri()) => redirect,
-        Err(_) => pages::forbidden(request).await,
+        Err(_) => pages::forbidden(&guard, request).await,
     }
 }
 

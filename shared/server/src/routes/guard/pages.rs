@@ -26,23 +26,25 @@ pub(crate) async fn sign_in(State(guard): State<Arc<Guard>>, request: Request) -
             .into_response();
     };
     let query = request.uri().query().unwrap_or_default().to_owned();
-    let site_name = guard.settings.site_name.clone();
+    let headers = request.headers().clone();
     plain_page(request, move |language| {
-        let Form { title, html, .. } = auth.form(language, &query);
-        set_title(
-            Vec::from_iter([&title].into_iter().chain(&site_name).map(String::as_str)).join(" · "),
-        );
-        let name = site_name
-            .clone()
-            .map(|name| view! { <header class="inlay-site">{name}</header> });
+        let Form { title, html, .. } = auth.form_for(language, &query, &headers);
         view! {
-            {name}
+            {site_heading(guard.settings.site_name.as_deref(), &title)}
             <div inner_html=html></div>
             <footer class="inlay-site"><a href=href("/")>{words::of(language).home}</a></footer>
         }
         .into_any()
     })
     .await
+}
+
+/// Sets the page's title, and shows the site's name if it has one.
+fn site_heading(site_name: Option<&str>, title: &str) -> AnyView {
+    set_title(Vec::from_iter([title].into_iter().chain(site_name)).join(" · "));
+    let name = site_name.map(str::to_owned);
+    name.map(|name| view! { <header class="inlay-site">{name}</header> })
+        .into_any()
 }
 
 /// The routes that begin and end a session.
@@ -78,16 +80,27 @@ fn show(Form { title, html, .. }: Form) -> AnyView {
     view! { <div inner_html=html></div> }.into_any()
 }
 
-pub(super) async fn forbidden(request: Request) -> Response {
-    plain_page(request, |language| {
+pub(super) async fn forbidden(guard: &Guard, request: Request) -> Response {
+    let site_name = guard.settings.site_name.clone();
+    let can_sign_out = guard.auth.is_some();
+    let address = request.uri().path_and_query().map(ToString::to_string);
+    let address = address.unwrap_or_default();
+    plain_page(request, move |language| {
         let words = words::of(language);
         set_status(403);
-        set_title(words.forbidden);
+        // Signing out first keeps one user's saved slices from the next.
+        let change_account = can_sign_out.then(|| {
+            let next: String = form_urlencoded::byte_serialize(href(&address).as_bytes()).collect();
+            let action = href("/_inlay/sign-out?next=") + &next;
+            view! { <form method="post" action=action><button>{words.change_account}</button></form> }
+        });
         view! {
+            {site_heading(site_name.as_deref(), words.forbidden)}
             <div>
                 <main class="inlay-sign-in">
                     <h1>{words.forbidden}</h1>
                     <p>{words.forbidden_detail}</p>
+                    {change_account}
                     <a href=href("/")>{words.home}</a>
                 </main>
             </div>

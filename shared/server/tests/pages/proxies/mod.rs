@@ -34,7 +34,7 @@ fn guard_reports(site: &Site) {
 /// A shell with the manual's settings, over plain HTTP.
 fn start_shell(site: &Site) -> Server {
     guard_reports(site);
-    let settings = sample("security.md", "Other back ends").replace("https:", "http:");
+    let settings = sample("access.md", "Other back ends").replace("https:", "http:");
     let file = site.write("inlay.toml", &settings);
     let host = site.host_with_sign_in().with("CONFIG", file);
     host.with("LIMITS__DEADLINE_MS", "20000").serve()

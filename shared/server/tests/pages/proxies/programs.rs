@@ -19,7 +19,7 @@ impl Proxy {
             Self::Caddy => "Caddy",
             Self::Traefik => "Traefik",
         };
-        sample("security.md", heading).replace("http://shell", shell)
+        sample("access.md", heading).replace("http://shell", shell)
     }
 
     /// The sample's line that passes a request to the back end, and one that serves a folder instead.
