@@ -96,7 +96,7 @@ function edit(file: string, from: string | RegExp, to: string) {
 /** Steps 2 to 6, with the commands and the code that the page has. `source` says where Inlay's crates are. */
 async function followTutorial(page: Page, folder: string, source: string) {
   const site = join(folder, "site");
-  const commands = (heading: string) => sample("tutorial.md", heading).trim().split("\n");
+  const commands = (heading: string) => sample("own-shell.md", heading).trim().split("\n");
   const startShell = () =>
     serving(
       spawn("cargo", ["run"], { cwd: site, env: { ...env, LEPTOS_SITE_ADDR: "127.0.0.1:0" } }),
@@ -122,7 +122,7 @@ async function followTutorial(page: Page, folder: string, source: string) {
     await expectLive(page, "hello", "Hello, Ada!");
 
     await run(site, commands("4. Mount it by its contract")[0]);
-    const typed = /^let hello = .*/m.exec(readFileSync(join(root, "docs/tutorial.md"), "utf8"))[0];
+    const typed = /^let hello = .*/m.exec(readFileSync(join(root, "docs/own-shell.md"), "utf8"))[0];
     edit(join(site, "src/main.rs"), /let hello = .*/, typed);
     edit(join(site, "src/main.rs"), "Named, ", "");
     await shell.stop();

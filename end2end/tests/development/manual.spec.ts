@@ -40,7 +40,7 @@ function site() {
   copy.write("Cargo.toml", `${manifest}\n[dev-dependencies]\ntokio.workspace = true\n${workspace}`);
   copy.write("src/lib.rs", lib);
   copy.write("src/main.rs", main);
-  copy.write("examples/tracked.rs", sample("operating.md", "Error tracking") + TRACKED_MAIN);
+  copy.write("examples/tracked.rs", sample("monitoring.md", "Error tracking") + TRACKED_MAIN);
   const [registry, cache] = [copyOf("shop"), cacheIn(scratch())].map((it) => JSON.stringify(it));
   copy.write("inlay.toml", `registry = ${registry}\ncache = ${cache}`);
   const example = async (name: string) => {

@@ -50,12 +50,26 @@ test("a team's edits show in its workbench and in a development shell @full", as
     await expect(slot(shop, "cart")).toHaveAttribute("state", "failed");
     watch.write("remotes/cart/style.css", "");
 
-    watch.edit("remotes/cart/src/words.rs", /empty: "[^"]*"/, 'empty: "Freshly edited"');
+    watch.write("remotes/cart/style.css", "section { colr: red; top: }");
+    await expect(workbench.getByRole("alert")).toContainText("style.css:1");
+    watch.write("remotes/cart/style.css", "section {}");
+    await expect(workbench.getByRole("alert")).toHaveCount(0);
+
+    watch.edit("remotes/cart/src/words.rs", /empty: "[^"]*"/, "empty: nonsense");
+    for (const page of pages)
+      await expect(page.locator("inlay-outdated pre")).toContainText(
+        /out of date.*cannot find value `nonsense`/s,
+      );
+    await expect(shop.locator("inlay-inspector summary")).toContainText("out of date");
+
+    watch.edit("remotes/cart/src/words.rs", "empty: nonsense", 'empty: "Freshly edited"');
     for (const page of pages) {
       await expect(slot(page, "cart")).toContainText("Freshly edited");
       await expect(slot(page, "cart")).toHaveAttribute("state", "mounted");
       expect(await served(page)).toContain("Freshly edited");
+      await expect(page.locator("inlay-outdated")).toHaveCount(0);
     }
+    expect(watch.log()).not.toContain("app_bg.wasm");
 
     await allMounted(shop);
     await shop.getByRole("button", { name: "Add to cart" }).first().click();
@@ -69,6 +83,25 @@ test("a team's edits show in its workbench and in a development shell @full", as
   } finally {
     await shell?.stop();
     await watch.stop();
+  }
+});
+
+test("a team's edits show in a deployed site @full", async ({ page }) => {
+  const site = await startShop();
+  const watch = await watchCopy("remotes/cart", [], { env: { INLAY_SITE: site.url } });
+  try {
+    await page.goto(watch.url);
+    await allMounted(page);
+    watch.edit("remotes/cart/src/words.rs", /empty: "[^"]*"/, 'empty: "Freshly edited"');
+    await expect(slot(page, "cart")).toContainText("Freshly edited");
+    await allMounted(page);
+    expect(await served(page)).toContain("Freshly edited");
+    expect(await (await fetch(site.url)).text()).not.toContain("Freshly edited");
+    watch.write("remotes/cart/style.css", "section { word-spacing: 7px }");
+    await expect(slot(page, "cart").locator("section")).toHaveCSS("word-spacing", "7px");
+  } finally {
+    await watch.stop();
+    await site.stop();
   }
 });
 

@@ -35,10 +35,10 @@ export function runnerIn(cwd: string, target: string) {
 }
 
 /** A workspace with copies of these crates. It has the checkout's versions and its other crates. */
-export function copyOfCrates(name: string, members: string[]) {
+export function copyOfCrates(name: string, members: string[], files: string[] = []) {
   const folder = lasting(name);
   rmSync(folder, { recursive: true, force: true });
-  for (const path of [...members, "Cargo.lock", ".cargo"])
+  for (const path of [...members, ...files, "Cargo.lock", ".cargo"])
     cpSync(join(root, path), join(folder, path), { recursive: true, preserveTimestamps: true });
   const write = (file: string, text: string) => {
     mkdirSync(dirname(join(folder, file)), { recursive: true });

@@ -158,6 +158,17 @@ export function startHost(options: Options = {}) {
   return startShell("fixture-host", "end2end/fixtures/host/inlay.toml", "fixtures", [], options);
 }
 
+/** `inlay-shell`, whose pages are all layouts. */
+export function startStockShell({ registry = "", env = {} }: Options) {
+  const flags = ["--registry", registry, "--addr", "127.0.0.1:0"];
+  const limits = { INLAY_LIMITS__DEADLINE_MS: "60000" };
+  return start(binary("inlay-shell"), flags, {
+    INLAY_CACHE: cacheIn(scratch()),
+    ...limits,
+    ...env,
+  });
+}
+
 interface Stoppable {
   stop(): unknown;
 }

@@ -37,7 +37,7 @@ export async function serving(child: ChildProcessWithoutNullStreams, folder?: st
     exited.finally(() => resolve(undefined)).catch(() => {});
   });
   const url = await started;
-  if (url) return { url, stop };
+  if (url) return { url, stop, log: () => log };
   await stop();
   throw new Error(`${child.spawnargs.join(" ")} did not start:\n${log}`);
 }
@@ -48,6 +48,7 @@ export function startWorkbench(
   registry: string,
   port = 0,
   fill = (_site: string) => {},
+  more: Record<string, string> = {},
 ) {
   const site = mkdtempSync(join(tmpdir(), "inlay-site-"));
   const remote = join(fixture(registry), "remotes", name);
@@ -56,11 +57,14 @@ export function startWorkbench(
   cpSync(join(remote, "assets", files.script.name), join(site, `pkg/${name}.js`));
   // Named as cargo-leptos's `hash-files` would.
   cpSync(join(remote, "assets", files.wasm.name), join(site, `pkg/${name}.${files.wasm.name}`));
+  for (const chunk of Object.values<string[]>(files.lazy ?? {}).flat())
+    cpSync(join(remote, "assets", chunk), join(site, "pkg", chunk));
   fill(site);
   const env = {
     LEPTOS_SITE_ADDR: `127.0.0.1:${port}`,
     LEPTOS_SITE_ROOT: site,
     LEPTOS_OUTPUT_NAME: name,
+    ...more,
   };
   return serving(spawn(binary(name), { env }), site);
 }
@@ -69,7 +73,7 @@ export function startWorkbench(
 export async function watchCopy(
   path: string,
   flags: string[] = [],
-  more: { settings?: string; files?: Record<string, string> } = {},
+  more: { settings?: string; files?: Record<string, string>; env?: object } = {},
 ) {
   const folder = mkdtempSync(join(tmpdir(), "inlay-watch-"));
   const edit = (file: string, from: string | RegExp, to: string) => {
@@ -98,6 +102,7 @@ export async function watchCopy(
     ...process.env,
     CARGO_TARGET_DIR: dirname(dirname(binary("shell"))),
     CARGO_TERM_COLOR: "never",
+    ...more.env,
     LEPTOS_SITE_ROOT: join(folder, "target/site"),
     LEPTOS_SITE_ADDR: `127.0.0.1:${await freePort()}`,
     LEPTOS_RELOAD_PORT: `${await freePort()}`,

@@ -17,6 +17,7 @@ use leptos_inlay_service::__private::Renderer;
 
 use crate::{
     Story, Workbench,
+    freshness::Builds,
     site::Site,
     styles::{Served, Styles},
 };
@@ -32,6 +33,7 @@ pub(crate) const CALLS: &str = "/_inlay/calls";
 pub struct Crate {
     pub folder: &'static str,
     pub out_dir: Option<&'static str>,
+    pub name: &'static str,
     pub version: &'static str,
 }
 
@@ -46,6 +48,7 @@ pub(crate) struct Bench {
     pub(crate) context: Context,
     /// Each shared library's name and file.
     pub(crate) vendors: Vec<(String, PathBuf)>,
+    builds: Builds,
     styles: Styles,
     theme: Option<PathBuf>,
     started: SystemTime,
@@ -97,6 +100,7 @@ impl Bench {
                 calls: CALLS.to_owned(),
                 ..context
             },
+            builds: Builds::find(source.name),
             styles: Styles::new(&source, served),
             theme: theme.map(|path| Path::new(source.folder).join(path)),
             vendors: vendors
@@ -132,41 +136,62 @@ impl Bench {
 
     /// Changes with the process, and with any of `sheets` or their faults.
     pub(crate) fn stamp(&self, sheets: &[Result<&Sheet, &String>]) -> String {
-        let sheets = sheets.iter().map(|sheet| sheet.map(|sheet| &sheet.css));
+        let sheets = sheets
+            .iter()
+            .map(|sheet| sheet.map(|sheet| (&sheet.css, &sheet.warnings)));
         let state = (self.started, Vec::from_iter(sheets));
         fingerprint(format!("{state:?}").as_bytes())
     }
 
-    /// The remote as if it were a release, with `sheet` as its styles.
+    /// What `reload.ts` follows: a stamp, and cargo-leptos's port.
+    pub(crate) fn reload_line(&self) -> String {
+        let stamp = self.stamp(&[self.sheet().as_ref(), self.theme().as_ref()]);
+        match self.site.reload_port {
+            Some(port) => format!("{stamp} {port}"),
+            None => stamp,
+        }
+    }
+
+    pub(crate) fn outdated(&self) -> Option<String> {
+        self.builds.outdated(self.name())
+    }
+
+    /// What a development shell is told, with `sheet` as the remote's styles.
     pub(crate) fn offer(&self, sheet: &Sheet) -> Offer {
+        Offer {
+            description: self.description.clone(),
+            release: self.release(Some(sheet)),
+            public: self.site.public_files(),
+            runs: self.runs,
+            stamp: self.stamp(&[Ok(sheet)]),
+            reload_port: self.site.reload_port,
+            outdated: self.outdated(),
+        }
+    }
+
+    /// The remote as if it were a release. It has no `sheet` if that cannot be built.
+    pub(crate) fn release(&self, sheet: Option<&Sheet>) -> BrowserRelease {
         let resource = |path: String| Resource {
             url: format!("{}/{path}", service::files(self.name())),
             integrity: String::new(),
         };
         let slices = self.description.slices.iter();
         let server_only = self.runs == Runs::Server;
-        Offer {
-            description: self.description.clone(),
-            release: BrowserRelease {
-                name: self.name().clone(),
-                version: self.source.version.to_owned(),
-                scope: sheet.scope.clone(),
-                script: resource(format!("pkg/{}", self.site.bundle("js"))),
-                wasm: (!server_only).then(|| resource(format!("pkg/{}", self.site.bundle("wasm")))),
-                server_only,
-                modules: Vec::new(),
-                superseded: false,
-                calls: CALLS.to_owned(),
-                endpoints: self.description.endpoints.clone(),
-                sheet: Some(resource(SHEET.to_owned())),
-                slices: slices
-                    .map(|slice| (slice.declaration.clone(), slice.default.clone()))
-                    .collect(),
-            },
-            public: self.site.public_files(),
-            runs: self.runs,
-            stamp: self.stamp(&[Ok(sheet)]),
-            reload_port: self.site.reload_port,
+        BrowserRelease {
+            name: self.name().clone(),
+            version: self.source.version.to_owned(),
+            scope: sheet.map(|it| it.scope.clone()).unwrap_or_default(),
+            script: resource(format!("pkg/{}", self.site.bundle("js"))),
+            wasm: (!server_only).then(|| resource(format!("pkg/{}", self.site.bundle("wasm")))),
+            server_only,
+            modules: Vec::new(),
+            superseded: false,
+            calls: self.context.calls.clone(),
+            endpoints: self.description.endpoints.clone(),
+            sheet: sheet.map(|_| resource(SHEET.to_owned())),
+            slices: slices
+                .map(|slice| (slice.declaration.clone(), slice.default.clone()))
+                .collect(),
         }
     }
 }

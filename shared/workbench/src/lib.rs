@@ -1,7 +1,8 @@
 //! A team's own server for its remote, which `cargo leptos watch` builds and runs.
 //!
 //! It shows the remote alone, with [stories](Story) and controls, and renders it for a development
-//! shell. It is the crate's binary, so none of it enters a release.
+//! shell. With `INLAY_SITE` set to a deployed site's URL, it serves that site instead, with this remote
+//! in place of the published one. It is part of the crate's binary, so none of it enters a release.
 //!
 //! ```no_run
 //! # use leptos::prelude::*;
@@ -24,14 +25,22 @@
 
 mod bench;
 mod calls;
+mod deployed;
+mod freshness;
 mod page;
+mod render;
 mod routes;
 mod scene;
 mod site;
 mod styles;
 
-use std::{path::PathBuf, process::ExitCode};
+use std::{
+    path::PathBuf,
+    process::{self, ExitCode},
+    thread,
+};
 
+use axum::Router;
 use leptos::IntoView;
 use leptos_inlay::{
     __private::{Declared, RemoteProps},
@@ -41,7 +50,7 @@ use leptos_inlay_protocol::{
     User,
     render::{Context, Upstream},
 };
-use leptos_inlay_service::__private::Renderer;
+use leptos_inlay_service::__private::{Renderer, prepare};
 
 #[doc(hidden)]
 pub use bench::Crate;
@@ -59,6 +68,7 @@ macro_rules! workbench {
             $crate::Crate {
                 folder: ::core::env!("CARGO_MANIFEST_DIR"),
                 out_dir: ::core::option_env!("OUT_DIR"),
+                name: ::core::env!("CARGO_PKG_NAME"),
                 version: ::core::env!("CARGO_PKG_VERSION"),
             },
         )
@@ -104,6 +114,7 @@ impl<C: Contract> Workbench<C> {
         component: fn(P) -> V,
         source: Crate,
     ) -> Self {
+        prepare();
         Self {
             renderer: Renderer::new(component),
             source,
@@ -173,16 +184,30 @@ impl<C: Contract> Workbench<C> {
     }
 
     /// Serves at `LEPTOS_SITE_ADDR`, with the bundle that cargo-leptos built.
-    ///
-    /// # Panics
-    /// If it is called inside a Tokio runtime. It starts its own.
     pub fn run(self) -> ExitCode {
-        match bench::Bench::new(self).and_then(routes::serve) {
-            Ok(()) => ExitCode::SUCCESS,
-            Err(cause) => {
-                eprintln!("error: {cause}");
-                ExitCode::FAILURE
-            }
+        // On a thread of its own, so that an app's async `main` can call this too.
+        let serve = || bench::Bench::new(self).and_then(routes::serve);
+        match thread::scope(|scope| scope.spawn(serve).join()) {
+            Ok(Ok(())) => return ExitCode::SUCCESS,
+            Ok(Err(cause)) => eprintln!("error: {cause}"),
+            Err(_) => {}
         }
+        ExitCode::FAILURE
+    }
+
+    /// The router to serve in place of `app`, for a service that has one of its own. Each render and each
+    /// call passes through `app`, as under `leptos_inlay_service::Service::attach`.
+    ///
+    /// If the workbench cannot start, this says why and ends the process.
+    pub fn attach(mut self, app: Router) -> Router {
+        self.renderer = self.renderer.behind(app);
+        let router = bench::Bench::new(self).and_then(|mut bench| {
+            bench.description.has_router = true;
+            routes::router(bench)
+        });
+        router.unwrap_or_else(|cause| {
+            eprintln!("error: {cause}");
+            process::exit(1)
+        })
     }
 }

@@ -1,4 +1,4 @@
-use std::sync::Arc;
+use std::{env, sync::Arc};
 
 use axum::{
     Json, Router,
@@ -18,13 +18,13 @@ use leptos_inlay_protocol::{
     modules::{for_production, link},
     service::{self, Offer},
 };
-use leptos_inlay_service::__private::{answer_shell, prepare};
+use leptos_inlay_service::__private::answer_shell;
 use tokio::net::TcpListener;
 use tower_http::services::ServeDir;
 
 use crate::{
     bench::{Bench, CALLS, SHEET},
-    calls, page,
+    calls, deployed, page,
     scene::{Address, Scene},
 };
 
@@ -36,8 +36,19 @@ type Answer<T> = Result<T, (StatusCode, String)>;
 
 #[tokio::main]
 pub(crate) async fn serve(bench: Bench) -> Result<(), String> {
-    prepare();
     forward_logs();
+    let address = bench.site.address.clone();
+    let router = router(bench)?;
+    let cannot_serve = |cause| {
+        format!("cannot serve on {address}: {cause}; choose another address with LEPTOS_SITE_ADDR")
+    };
+    let listener = TcpListener::bind(&address).await.map_err(cannot_serve)?;
+    let bound = listener.local_addr().map_err(cannot_serve)?;
+    println!("Serving http://{bound}");
+    axum::serve(listener, router).await.map_err(cannot_serve)
+}
+
+pub(crate) fn router(bench: Bench) -> Result<Router, String> {
     let site = &bench.site;
     if bench.runs != Runs::Server && !site.pkg.join(site.bundle("wasm")).is_file() {
         eprintln!(
@@ -45,38 +56,51 @@ pub(crate) async fn serve(bench: Bench) -> Result<(), String> {
             site.pkg.display()
         );
     }
-    let address = site.address.clone();
-    let cannot_serve = |cause| {
-        format!("cannot serve on {address}: {cause}; choose another address with LEPTOS_SITE_ADDR")
-    };
-    let listener = TcpListener::bind(&address).await.map_err(cannot_serve)?;
-    let bound = listener.local_addr().map_err(cannot_serve)?;
-    println!("Serving http://{bound}");
-    axum::serve(listener, router(bench))
-        .await
-        .map_err(cannot_serve)
+    match env::var("INLAY_SITE") {
+        Ok(url) if !url.is_empty() => deployed::router(bench, &url),
+        _ => Ok(alone(Arc::new(bench))),
+    }
 }
 
-fn router(bench: Bench) -> Router {
-    let bench = Arc::new(bench);
-    let pages = get(page::page).with_state(bench.clone());
-    let pages = pages.route_layer(from_fn(only_for_documents));
-    let bundle = Router::new().fallback_service(ServeDir::new(&bench.site.pkg));
+/// The remote's files, and what a page needs to follow its edits.
+pub(crate) fn of_remote(bench: &Arc<Bench>) -> Router {
     let files = service::files(bench.name());
+    let bundle = Router::new().fallback_service(ServeDir::new(&bench.site.pkg));
+    Router::new()
+        .route("/_inlay/stamp", get(stamp))
+        .route(&format!("{files}/{{file}}"), get(remote_file))
+        .route(&format!("{files}/vendors/{{file}}"), get(vendor))
+        .nest_service(
+            &format!("{files}/pkg"),
+            bundle.layer(from_fn_with_state(bench.clone(), adapt_glue)),
+        )
+        .nest_service(&format!("{files}/public"), public(bench, Router::new()))
+        .layer(map_response(never_cache))
+        .with_state(bench.clone())
+}
+
+pub(crate) fn public(bench: &Bench, otherwise: Router) -> Router {
+    let files = ServeDir::new(&bench.site.root).call_fallback_on_method_not_allowed(true);
+    Router::new()
+        .route(&bench.site.sheet_path(), get(async || file(SHEET, "")))
+        .fallback_service(files.fallback(otherwise))
+}
+
+/// The workbench's own page, and what a development shell asks for.
+fn alone(bench: Arc<Bench>) -> Router {
+    let pages = get(page::page)
+        .fallback(elsewhere)
+        .with_state(bench.clone());
+    let pages = pages.route_layer(from_fn(only_for_documents));
     let fixed = |name, content: String| get(move || async move { file(name, content) });
     let nested = (StatusCode::NOT_FOUND, page::NESTED);
-    let public = |otherwise: Router| {
-        Router::new()
-            .route(&bench.site.sheet_path(), get(async || file(SHEET, "")))
-            .fallback_service(ServeDir::new(&bench.site.root).fallback(otherwise))
-    };
     let mut router = Router::new();
     for script in [LOADER, LAZY].iter().chain(&SOURCE_MAPS) {
         let send = fixed(script.name, script.text().into_owned());
         router = router.route(&format!("/_inlay/{}", script.name), send);
     }
     router
-        .route("/", get(page::page))
+        .route("/", get(page::page).fallback(elsewhere))
         .route("/favicon.ico", get(StatusCode::NO_CONTENT))
         .route("/_inlay/workbench.js.map", get(SOURCE_MAP))
         .route("/_inlay/workbench.js", fixed("workbench.js", SCRIPT.into()))
@@ -87,34 +111,44 @@ fn router(bench: Bench) -> Router {
         .route("/_inlay/theme/{file}", get(theme_file))
         .route("/_inlay/remotes/{name}", get(nested))
         .route("/_inlay/report", post(StatusCode::NO_CONTENT))
-        .route("/_inlay/stamp", get(stamp))
         .route("/_inlay/check", get(check))
         .route(service::OFFER, get(offer))
         .route(service::RUN, post(from_shell))
         .route(service::CALL, any(from_shell))
         .route(&format!("{CALLS}{RENDER_AGAIN}"), post(page::render_again))
         .route(&format!("{CALLS}/{{*path}}"), any(calls::to_function))
-        .route(&format!("{files}/{{file}}"), get(remote_file))
-        .route(&format!("{files}/vendors/{{file}}"), get(vendor))
-        .nest_service(
-            &format!("{files}/pkg"),
-            bundle.layer(from_fn_with_state(bench.clone(), adapt_glue)),
-        )
-        .nest_service(&format!("{files}/public"), public(Router::new()))
-        .fallback_service(public(Router::new().fallback_service(pages)))
+        .fallback_service(public(&bench, Router::new().fallback_service(pages)))
         .layer(from_fn_with_state(bench.clone(), calls::to_route))
         .layer(map_response(never_cache))
         .with_state(bench.clone())
+        .merge(of_remote(&bench))
+}
+
+/// A request that the site would answer. After a form, the browser stays where it is.
+async fn elsewhere(request: Request) -> Response {
+    let cause = format!(
+        "{} {} is for the site, which a workbench does not have: set INLAY_SITE to reach it",
+        request.method(),
+        request.uri().path()
+    );
+    eprintln!("note: {cause}");
+    match wants_a_page(&request) {
+        true => StatusCode::NO_CONTENT.into_response(),
+        false => (StatusCode::NOT_FOUND, cause).into_response(),
+    }
+}
+
+pub(crate) fn wants_a_page(request: &Request) -> bool {
+    let accept = request.headers().get(header::ACCEPT);
+    accept.is_some_and(|it| it.to_str().is_ok_and(|it| it.contains("text/html")))
 }
 
 /// A missing image is not a page.
 async fn only_for_documents(request: Request, next: Next) -> Response {
-    let accept = request.headers().get(header::ACCEPT);
-    let accept = accept.and_then(|it| it.to_str().ok()).unwrap_or_default();
     let has_extension = std::path::Path::new(request.uri().path())
         .extension()
         .is_some();
-    if has_extension && !accept.contains("text/html") {
+    if has_extension && !wants_a_page(&request) {
         return StatusCode::NOT_FOUND.into_response();
     }
     next.run(request).await
@@ -152,7 +186,11 @@ async fn vendor(State(bench): State<Arc<Bench>>, Path(name): Path<String>) -> An
 fn linked(bench: &Bench, module: &str) -> String {
     link(module, |name| {
         let index = bench.vendors.iter().position(|(known, _)| known == name);
-        if index.is_none() && !name.starts_with(['.', '/']) && !name.contains(':') {
+        if name.starts_with("__wasm_split") {
+            eprintln!(
+                "error: the remote has `#[lazy]` functions: run `cargo leptos watch --split`"
+            );
+        } else if index.is_none() && !name.starts_with(['.', '/']) && !name.contains(':') {
             eprintln!(
                 "error: no browser can resolve {name:?}: give the workbench `.vendor({name:?}, FILE)`"
             );
@@ -166,14 +204,15 @@ fn linked(bench: &Bench, module: &str) -> String {
 }
 
 /// Files keep their names from one build to the next.
-async fn never_cache(mut response: Response) -> Response {
+pub(crate) async fn never_cache(mut response: Response) -> Response {
     let never = HeaderValue::from_static("no-store");
     response.headers_mut().insert(header::CACHE_CONTROL, never);
     response
 }
 
+/// The line that the page came with, and then why it is out of date, if it is.
 async fn stamp(State(bench): State<Arc<Bench>>) -> String {
-    page::reload_line(&bench, &bench.sheet(), &bench.theme())
+    Vec::from_iter([bench.reload_line()].into_iter().chain(bench.outdated())).join("\n")
 }
 
 /// What is wrong with the state in the query, or nothing.
@@ -212,7 +251,7 @@ fn file_of(sheet: Sheet, name: &str) -> Answer<Response> {
     }
 }
 
-fn file(name: &str, content: impl IntoResponse) -> Response {
+pub(crate) fn file(name: &str, content: impl IntoResponse) -> Response {
     let kind = mime_guess::from_path(name).first_or_octet_stream();
     ([(header::CONTENT_TYPE, kind.as_ref())], content).into_response()
 }

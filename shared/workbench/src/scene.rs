@@ -6,15 +6,15 @@ use axum::{
     extract::Query,
     http::{HeaderMap, header},
 };
-use leptos_inlay::{Prefs, Slice};
+use leptos_inlay::{CurrentUser, Prefs, Slice};
 use leptos_inlay_protocol::{
     Json, User,
     markup::is_language_tag,
-    render::{Request, SliceValue},
+    render::{Context, Request, SliceValue},
 };
-use leptos_inlay_schema::{Schema, validate, with_optional};
+use leptos_inlay_schema::{Schema, strict, validate, with_optional};
 use serde::Deserialize;
-use serde_json::value::{RawValue, to_raw_value};
+use serde_json::value::to_raw_value;
 
 use crate::bench::Bench;
 
@@ -82,6 +82,7 @@ impl Scene {
             width: None,
             problem: None,
         };
+        scene.sign_in(bench);
         type Setter = fn(&mut Scene, &Bench, &str) -> Result<(), String>;
         let parts: [(_, _, Setter); 6] = [
             ("story", &address.story, Self::set_story),
@@ -98,14 +99,10 @@ impl Scene {
                     .get_or_insert(format!("Wrong {name}: {cause}"));
             }
         }
-        scene.request.context = bench.context.clone();
-        scene.request.store.extend(
-            bench
-                .context
-                .user
-                .as_ref()
-                .map(|user| User::slice(Some(user))),
-        );
+        scene.request.context = Context {
+            user: scene.user(),
+            ..bench.context.clone()
+        };
         // A story may have preferences of its own.
         scene.theme = scene.preference("theme");
         let language = scene.preference("language");
@@ -118,15 +115,43 @@ impl Scene {
         let found = bench.stories.iter().find(|(known, _)| known == name);
         let (name, request) = found.ok_or(format!("none is named {name:?}"))?;
         (self.story, self.request) = (Some(name.clone()), request.clone());
+        self.sign_in(bench);
         Ok(())
     }
 
-    /// Whether they fit the contract is for the remote to say, as it would in a shell.
-    fn set_props(&mut self, _: &Bench, json: &str) -> Result<(), String> {
-        self.request.props = RawValue::from_string(json.to_owned())
-            .map_err(not_json)?
-            .to_string();
-        Ok(())
+    /// Puts the workbench's user in the store, where the URL may edit them.
+    fn sign_in(&mut self, bench: &Bench) {
+        let user = bench.context.user.as_ref();
+        self.request
+            .store
+            .extend(user.map(|it| User::slice(Some(it))));
+    }
+
+    /// The user that the store has, for server code. Their name is also their id.
+    fn user(&self) -> Option<User> {
+        let fields = &self.request.store.get(CurrentUser::NAME)?.value;
+        let name: String = serde_json::from_str(fields.get("name")?.get()).ok()?;
+        let roles = fields
+            .get("roles")
+            .and_then(|it| serde_json::from_str::<Vec<String>>(it.get()).ok());
+        Some(User::new(&name, &name, roles.unwrap_or_default()))
+    }
+
+    /// Whether they fit the contract is for the remote to say, as it would in a shell. It says nothing
+    /// of a misspelt one, so that is checked here.
+    fn set_props(&mut self, bench: &Bench, json: &str) -> Result<(), String> {
+        let value = serde_json::from_str(json).map_err(not_json)?;
+        self.request.props = json.trim().to_owned();
+        let schema = &bench.description.contract.props.read;
+        match validate(schema.clone(), &value) {
+            Ok(()) => {
+                validate(strict(schema), &value).map_err(|wrong| match wrong.field.is_empty() {
+                    true => wrong.cause,
+                    false => format!("`{}`: {}", wrong.field, wrong.cause),
+                })
+            }
+            Err(_) => Ok(()),
+        }
     }
 
     /// A remote passes over a bad value in the store, so these are checked here.
@@ -145,7 +170,7 @@ impl Scene {
                 return Err(format!("there is no field `{key}.{name}`"));
             }
             // The fields that are left out keep their values.
-            validate(with_optional(schema, |_| true), &value)
+            validate(with_optional(&strict(schema), |_| true), &value)
                 .map_err(|wrong| format!("`{key}.{}`: {}", wrong.field, wrong.cause))?;
             self.slice(key, spec.declaration.version).extend(fields);
         }

@@ -5,6 +5,7 @@ use std::{
     path::{MAIN_SEPARATOR, PathBuf},
 };
 
+use percent_encoding::percent_decode_str;
 use walkdir::WalkDir;
 
 /// cargo-leptos's settings, which it passes in the environment.
@@ -53,6 +54,12 @@ impl Site {
             Some(format!("/{}", path.replace(MAIN_SEPARATOR, "/")))
         });
         paths.chain([self.sheet_path()]).collect()
+    }
+
+    /// Whether one of those is at `path`, which is percent-encoded.
+    pub(crate) fn has_public_file(&self, path: &str) -> bool {
+        let path = percent_decode_str(path).decode_utf8_lossy();
+        self.public_files().iter().any(|file| *file == path)
     }
 
     /// The name of the bundle's newest file of this type. With `hash-files` it holds a hash.

@@ -132,6 +132,7 @@ mod tests {
         let source = Crate {
             folder,
             out_dir: Some(folder),
+            name: "cart",
             version: "0.1.0",
         };
         let styles = Styles::new(&source, Default::default());

@@ -1,18 +1,15 @@
 /** Keeps the workbench, and the state in its URL, while the remote moves between its own pages. */
 
-import { withState } from "./page.ts";
+import { save } from "./page.ts";
 import type { Stage } from "./stage.ts";
 
 export function followLinks({ window: holder, slot }: Stage): void {
-  const { navigation, history, location } = holder;
+  const { navigation } = holder;
   navigation?.addEventListener("navigate", (event) => {
     const isOwnLink = event.sourceElement && !event.sourceElement.closest(".wb-stories");
     const isPlain = event.canIntercept && !event.hashChange && !event.formData;
     if (isOwnLink && isPlain && event.downloadRequest === null && slot?.hasRouter)
       event.intercept();
   });
-  navigation?.addEventListener("currententrychange", () => {
-    const url = withState(location.href);
-    if (url !== location.href) history.replaceState(history.state, "", url);
-  });
+  navigation?.addEventListener("currententrychange", save);
 }

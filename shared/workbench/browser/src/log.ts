@@ -10,6 +10,12 @@ export function logEvents(stage: Stage): void {
   stage.slot?.addEventListener("inlay:event", (event) =>
     log(stringify((event as CustomEvent).detail)),
   );
+  stage.window.addEventListener("submit", (event) => {
+    const form = event.target as HTMLFormElement;
+    const action = new URL(form.getAttribute("action") ?? "", stage.window.location.href);
+    if (!event.defaultPrevented && /^post$/i.test(form.getAttribute("method") ?? ""))
+      log(`post ${action.pathname}`);
+  });
   // The site's other pages are not here, so a link is logged and not followed, unless a router shows it.
   stage.window.addEventListener("click", (event) => {
     const link = (event.target as Element).closest<HTMLAnchorElement>("a[href]");

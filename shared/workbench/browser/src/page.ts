@@ -7,16 +7,41 @@ export const query = new URLSearchParams(
   [...new URLSearchParams(location.search)].filter(([name]) => KEYS.includes(name)),
 );
 let saving = false;
+/** The window that has the remote, if that is a frame. */
+let frame: Window | undefined;
 
-/** Puts a part of the state in the URL. Browsers ration that, so a burst is saved once. */
+export function setFrame(window: Window): void {
+  frame = window;
+}
+
+/** Puts a part of the state in the URL. Browsers ration that, so the rest of a burst is saved once. */
 export function remember(name: string, value: string): void {
   query.set(name, value);
   if (saving) return;
   saving = true;
+  save();
   setTimeout(() => {
     saving = false;
-    history.replaceState(history.state, "", withState(location.href));
+    save();
   }, 100);
+}
+
+/**
+ * Gives the page and its frame one address: the remote's own part, and the state. A server function
+ * finds the state in the address of the window that calls it.
+ */
+export function save(): void {
+  const url = new URL(withState((frame ?? window).location.href));
+  if (frame) {
+    url.searchParams.set("frame", "");
+    setAddress(frame, url);
+    url.searchParams.delete("frame");
+  }
+  setAddress(window, url);
+}
+
+function setAddress({ history, location }: Window, { href }: URL): void {
+  if (href !== location.href) history.replaceState(history.state, "", href);
 }
 
 /** `address`, with the workbench's state in its query. */
@@ -39,4 +64,11 @@ export function find<T extends Element>(selector: string, within: ParentNode = d
 
 export function showProblem(problem: string): void {
   find("#wb-problem").textContent = problem;
+}
+
+/** What is wrong with these parts of the state, or nothing. The server has the schemas. */
+export async function check(state: Record<string, string>): Promise<string> {
+  const response = await fetch(`/_inlay/check?${new URLSearchParams(state)}`);
+  if (!response.ok) throw new Error(response.statusText);
+  return response.text();
 }

@@ -2,14 +2,14 @@
 
 import { isObject, type Json, parse, stringify } from "../../../inlay/loader/src/json.ts";
 import type { Slot } from "../../../inlay/loader/src/slot/element.ts";
-import { find, remember, showProblem } from "./page.ts";
+import { check, find, remember, showProblem } from "./page.ts";
 
 export function controlProps(slot: Slot): void {
   for (const field of document.querySelectorAll<HTMLElement>(".wb-field[data-prop]")) {
     const name = field.dataset.prop ?? "";
     const input = find<HTMLInputElement>("[data-kind]", field);
     const isSet = field.querySelector<HTMLInputElement>("[data-set]");
-    field.addEventListener("input", () => {
+    field.addEventListener("input", async () => {
       input.disabled = isSet?.checked === false;
       let value: Json;
       try {
@@ -22,6 +22,9 @@ export function controlProps(slot: Slot): void {
       const next = stringify({ ...(isObject(props) && props), [name]: value });
       slot.setAttribute("props", next);
       remember("props", next);
+      // The remote says nothing of a field that it does not know.
+      const problem = await check({ props: next }).catch(() => "");
+      if (problem && slot.getAttribute("props") === next) showProblem(problem);
     });
   }
 }

@@ -1,10 +1,13 @@
 /** Live reload, for a workbench and for a development shell. */
 
+import { showOutdated } from "./outdated.ts";
+
 const POLL_INTERVAL = 250;
 
 /**
  * cargo-leptos announces its builds on a socket, but knows nothing of stylesheets, which the server
- * builds. So the server also has a stamp, which the page came with: `STAMP PORT…`.
+ * builds. So the server also has a stamp, which the page came with: `STAMP PORT…`. Any further
+ * lines say why the page is out of date.
  */
 export async function reloadOnChange(): Promise<void> {
   const shown = document.querySelector<HTMLMetaElement>("meta[name=inlay-reload]")?.content;
@@ -17,7 +20,9 @@ export async function reloadOnChange(): Promise<void> {
   let last = shown;
   for (;;) {
     await new Promise((wake) => setTimeout(wake, POLL_INTERVAL));
-    const stamp: string = (await currentStamp()) ?? shown;
+    const answer: string = (await currentStamp()) ?? shown;
+    const [stamp = "", ...notice] = answer.split("\n");
+    showOutdated(notice.join("\n"));
     if (stamp !== shown && stamp === last) return location.reload();
     last = stamp;
   }

@@ -3,6 +3,7 @@
 import type { Slot } from "../../../inlay/loader/src/slot/element.ts";
 import type { Link } from "../../../inlay/loader/src/slot/link.ts";
 import type * as store from "../../../inlay/loader/src/store/paths.ts";
+import { save, setFrame } from "./page.ts";
 
 declare global {
   interface Window {
@@ -24,7 +25,24 @@ export async function findStage(): Promise<Stage> {
   const holder = frame?.contentWindow ?? window;
   // A frame's `load` does not wait for its loader.
   await holder.customElements.whenDefined("inlay-remote");
+  if (frame) follow(frame, holder);
   return { window: holder, slot: holder.document.querySelector("inlay-remote") };
+}
+
+/** Keeps the page in step with its frame. */
+function follow(frame: HTMLIFrameElement, holder: Window): void {
+  setFrame(holder);
+  const copyTitle = (): void => {
+    document.title = holder.document.title;
+  };
+  const changes = { childList: true, characterData: true, subtree: true };
+  new MutationObserver(copyTitle).observe(holder.document.head, changes);
+  copyTitle();
+  // The controls belong to the document that has just left, as after a redirect.
+  frame.addEventListener("load", () => {
+    if (frame.contentDocument) save();
+    location.reload();
+  });
 }
 
 /** Writes the slot's last error in its fallback. */

@@ -3,7 +3,7 @@
 import { type JsonObject, parse, stringify } from "../../../inlay/loader/src/json.ts";
 import type { Declaration } from "../../../inlay/loader/src/page.ts";
 import { indented } from "./json.ts";
-import { find, query, remember, showProblem } from "./page.ts";
+import { check, find, query, remember, showProblem } from "./page.ts";
 import type { Stage } from "./stage.ts";
 
 export function editStore(stage: Stage): void {
@@ -38,9 +38,11 @@ export function editStore(stage: Stage): void {
     isChange = true;
     find("button", field).addEventListener("click", async () => {
       const json = editor.value;
-      const problem = await check(key, json);
+      const problem = await problemOf(key, json);
       showProblem(problem);
-      if (!problem) slice.replace(json);
+      if (problem) return;
+      slice.replace(json);
+      if (stage.slot?.getAttribute("state") === "failed") stage.slot.restart();
     });
   }
 }
@@ -55,13 +57,10 @@ function slicesInAddress(keys: string[]): JsonObject {
   }
 }
 
-/** What is wrong with `json` as a slice's value, or nothing. The server has the schema. */
-async function check(key: string, json: string): Promise<string> {
+/** What is wrong with `json` as a slice's value, or nothing. */
+async function problemOf(key: string, json: string): Promise<string> {
   try {
-    const store = stringify({ [key]: parse(json) });
-    const response = await fetch(`/_inlay/check?${new URLSearchParams({ store })}`);
-    if (!response.ok) throw new Error(response.statusText);
-    return await response.text();
+    return await check({ store: stringify({ [key]: parse(json) }) });
   } catch (cause) {
     return `Wrong store: \`${key}\`: ${(cause as Error).message}`;
   }

@@ -38,12 +38,12 @@ pub(crate) async fn page(
     let (sheet, theme) = (bench.sheet(), bench.theme());
     let stage = match scene.width.filter(|_| address.frame.is_none()) {
         // Only a frame gives the remote's media queries another width.
-        Some(width) => Stage::framed(&request.uri, width),
+        Some(width) => Stage::framed(&bench, &scene, &request.uri, width),
         None => Stage::render(&bench, &scene, &request, &sheet).await,
     };
-    if address.frame.is_some() || stage.status.is_redirection() {
-        let document = document(&bench, &scene, &stage, "", &stage.html);
-        return (stage.status, stage.headers, document).into_response();
+    if address.frame.is_some() || stage.slot.status.is_redirection() {
+        let document = document(&bench, &scene, &stage, "", &stage.slot.html);
+        return (stage.slot.status, stage.slot.headers, document).into_response();
     }
 
     let faults = [scene.problem.as_ref(), theme.as_ref().err()];
@@ -58,7 +58,7 @@ pub(crate) async fn page(
             {panels::switches(&bench, &scene)}
             <main class="wb-main">
                 <p class="wb-problem" id="wb-problem" role="alert" lang="en" dir="ltr" inner_html=escaped(&problems)></p>
-                <div class="wb-stage" inner_html=stage.html.as_str()></div>
+                <div class="wb-stage" inner_html=stage.slot.html.as_str()></div>
             </main>
             {panels::log()}
             // The script enables the controls once it listens to them.
@@ -70,13 +70,13 @@ pub(crate) async fn page(
             </fieldset>
         </div>
     };
-    let reload = view! { <meta name="inlay-reload" content=reload_line(&bench, &sheet, &theme) /> };
+    let reload = view! { <meta name="inlay-reload" content=bench.reload_line() /> };
     let status = scene
         .problem
         .as_ref()
-        .map_or(stage.status, |_| StatusCode::BAD_REQUEST);
+        .map_or(stage.slot.status, |_| StatusCode::BAD_REQUEST);
     let document = document(&bench, &scene, &stage, &reload.to_html(), &body.to_html());
-    (status, stage.headers, document).into_response()
+    (status, stage.slot.headers, document).into_response()
 }
 
 /// The slot anew, for a remote that has no code for the browser.
@@ -98,22 +98,13 @@ pub(crate) async fn render_again(
     )
     .await;
     Json(RenderedAgain {
-        html: stage.html,
-        head: stage.page,
+        html: stage.slot.html,
+        head: stage.slot.head,
     })
 }
 
-/// What `reload.ts` follows: a stamp, and cargo-leptos's port.
-pub(crate) fn reload_line(bench: &Bench, sheet: &Built, theme: &Built) -> String {
-    let stamp = bench.stamp(&[sheet.as_ref(), theme.as_ref()]);
-    match bench.site.reload_port {
-        Some(port) => format!("{stamp} {port}"),
-        None => stamp,
-    }
-}
-
 fn document(bench: &Bench, scene: &Scene, stage: &Stage, head: &str, body: &str) -> Response {
-    let title = match (&stage.page.title, &scene.story) {
+    let title = match (&stage.slot.head.title, &scene.story) {
         (Some(title), _) => title.clone(),
         (None, Some(story)) => format!("{story} · {} workbench", bench.name()),
         (None, None) => format!("{} workbench", bench.name()),

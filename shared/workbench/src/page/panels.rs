@@ -70,7 +70,7 @@ fn switch(label: &'static str, options: Vec<(String, String)>, chosen: Option<&s
         let selected = chosen == Some(&value);
         view! { <option value=value selected=selected>{text}</option> }
     });
-    view! { <div><label for=id.clone()>{label}</label><select id=id>{options.collect_view()}</select></div> }.into_any()
+    view! { <div><label for=id.clone()>{label}</label><select id=id autocomplete="off">{options.collect_view()}</select></div> }.into_any()
 }
 
 pub(super) fn log() -> AnyView {

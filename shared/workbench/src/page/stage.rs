@@ -1,23 +1,22 @@
-//! The remote in its slot, as a shell would send it.
+//! The part of the page that has the remote.
 
-use std::time::Duration;
-
-use axum::http::{HeaderMap, StatusCode, Uri, header, request::Parts};
+use axum::http::{StatusCode, Uri, request::Parts};
 use leptos::prelude::*;
+use leptos_inlay_css::Sheet;
 use leptos_inlay_protocol::{
-    Runs,
-    guest::Input,
-    host::{Effects, Fault},
-    markup::{self, Content, PageData, Rendered, Shared, SlotMarkup},
-    render::{Head, Reply, Request, Role, Slot},
+    markup::{self, Content, PageData, Shared},
+    render::{Head, Request, Slot},
 };
 
-use super::{Built, escaped};
-use crate::{bench::Bench, scene::Scene};
+use super::Built;
+use crate::{
+    bench::Bench,
+    render::{Filled, Place, Visit, bare_slot, failure, render},
+    scene::Scene,
+};
 
 /// Why a remote inside the team's own shows its fallback.
-pub(crate) const NESTED: &str =
-    "a workbench has only its own remote: use a development shell to see it with others";
+pub(crate) const NESTED: &str = "a workbench has only its own remote: set INLAY_SITE, or use a development shell, to see it with others";
 
 /// It imports the loader.
 const SCRIPT: &str = "/_inlay/workbench.js";
@@ -26,200 +25,103 @@ const SCRIPT: &str = "/_inlay/workbench.js";
 /// the nonce need not be secret.
 pub(super) const NONCE: &str = "workbench-nonce";
 
-/// A shell's deadline is its operator's. This one only ends a render that never would.
-const DEADLINE: Duration = Duration::from_secs(10);
-
-#[derive(Default)]
 pub(super) struct Stage {
-    pub(super) status: StatusCode,
-    pub(super) headers: HeaderMap,
-    /// What the remote says of its page.
-    pub(super) page: Head,
+    pub(super) slot: Filled,
     /// The tags for `<head>`, but for the title.
     pub(super) head: String,
-    pub(super) html: String,
 }
 
 impl Stage {
-    pub(super) fn framed(page: &Uri, width: u16) -> Self {
+    pub(super) fn framed(bench: &Bench, scene: &Scene, page: &Uri, width: u16) -> Self {
         // Relative, since a path may start with `//`.
         let source = format!("?{}&frame", page.query().unwrap_or_default());
         let frame = view! { <iframe title="The remote" src=source width=width></iframe> };
-        Self::without_slot(StatusCode::OK, frame.to_html())
+        Self::without_slot(bench, scene, StatusCode::OK, frame.to_html())
     }
 
-    fn without_slot(status: StatusCode, html: String) -> Self {
+    fn without_slot(bench: &Bench, scene: &Scene, status: StatusCode, html: String) -> Self {
         Self {
-            status,
-            head: scripts(Shared::default()),
-            html,
-            ..Self::default()
+            slot: Filled {
+                status,
+                html,
+                ..Filled::default()
+            },
+            head: scripts(shared(bench, scene, None)),
         }
     }
 
     pub(super) async fn render(bench: &Bench, scene: &Scene, page: &Parts, sheet: &Built) -> Self {
-        let mut release = match sheet {
-            Ok(sheet) => bench.offer(sheet).release,
+        let shared = match sheet {
+            Ok(sheet) => shared(bench, scene, Some(sheet)),
             Err(cause) => {
-                return Self::without_slot(StatusCode::INTERNAL_SERVER_ERROR, failure(cause));
+                return Self::without_slot(
+                    bench,
+                    scene,
+                    StatusCode::INTERNAL_SERVER_ERROR,
+                    failure(cause),
+                );
             }
         };
-        // The URL holds the state. Cookies ignore ports, so they would also mix with a shell's.
-        for (declaration, _) in &mut release.slices {
-            declaration.persist = None;
-        }
-
-        let url = page.uri.path_and_query().map_or("/", |it| it.as_str());
-        let mut stage = Self::default();
-        let reply = reply(bench, scene, url, &page.headers).await;
-        let mut reply = reply.map(|reply| reply.map(with_fallbacks));
-        let attributes = match &mut reply {
-            Ok(Some(reply)) => stage.respond_as_asked(bench, reply),
-            _ => String::new(),
+        let request = Request {
+            nonce: NONCE.to_owned(),
+            ..scene.request.clone()
         };
-        let (content, fallback) = match &reply {
-            Ok(Some(reply)) => {
-                let content = Content::Rendered(Rendered {
-                    html: &reply.html,
-                    hydration: &reply.hydration,
-                    style: None,
-                    url: None,
-                    tags: &reply.tags,
-                    id: "0",
-                    carries_tags: false,
-                });
-                (content, failure(""))
-            }
-            Ok(None) => (Content::Empty, failure("")),
-            Err((status, cause)) => {
-                stage.status = *status;
-                (Content::Failed(cause), failure(cause))
-            }
+        let visit = Visit {
+            url: page.uri.path_and_query().map_or("/", |it| it.as_str()),
+            headers: &page.headers,
+            language: &scene.language,
         };
-        let slot = Slot {
-            name: bench.name().to_string(),
-            version: None,
-            props: Ok(scene.request.props.clone()),
-            fallback,
-            loading: String::new(),
-            load: None,
-            heard: false,
-            role: Role::Primary,
-        };
-        stage.html = SlotMarkup {
-            slot: &slot,
-            attributes: &attributes,
-            release: Some(&release),
-            content,
+        let outcome = render(bench, request, &visit).await;
+        let place = Place {
+            slot: Slot {
+                fallback: failure(""),
+                ..Slot::primary(bench.name(), scene.request.props.clone())
+            },
+            attributes: "",
+            release: &shared.releases[0],
             shared: &Shared::default(),
-            milliseconds: None,
-        }
-        .to_string();
-
-        stage.head.insert_str(0, &release.sheet_tag());
-        stage.head += &scripts(Shared {
-            releases: vec![release.into()],
-            store: scene.request.store.clone(),
-            pin: None,
+            tags_id: None,
+            url: visit.url,
+        };
+        let slot = place.fill(bench, outcome, |slot, attributes| {
+            bare_slot(slot, attributes, Content::Failed(NESTED))
         });
-        stage
-    }
-
-    /// Does for the remote what a shell does for a page's primary one, and gives its slot's attributes.
-    fn respond_as_asked(&mut self, bench: &Bench, reply: &mut Reply) -> String {
-        let effects = Effects::take(reply, &bench.description.uses, Role::Primary, false);
-        for cause in effects.warnings {
-            eprintln!("warning: {cause}");
-        }
-        for cookie in effects.cookies {
-            self.headers.append(header::SET_COOKIE, cookie);
-        }
-        if let Some(Ok(status)) = reply.head.response_status() {
-            self.status = status;
-        }
-        if let Some(Ok((_, location))) = reply.head.redirection() {
-            self.headers.insert(header::LOCATION, location);
-        }
         let untitled = Head {
             title: None,
-            ..reply.head.clone()
+            ..slot.head.clone()
         };
-        self.head = markup::head_tags(&untitled, &[], &[], NONCE) + &reply.tags.elements("0");
-        self.page = reply.head.clone();
-        effects.slot_attributes
-    }
-}
-
-/// `None` if only a browser renders the remote.
-async fn reply(
-    bench: &Bench,
-    scene: &Scene,
-    url: &str,
-    headers: &HeaderMap,
-) -> Result<Option<Reply>, (StatusCode, String)> {
-    if bench.runs == Runs::Browser {
-        return Ok(None);
-    }
-    let request = Request {
-        nonce: NONCE.to_owned(),
-        ..scene.request.clone()
-    };
-    let request = request.for_page(&bench.description.uses, url, headers, &scene.language);
-    let output = bench
-        .renderer
-        .run(Input::Render(request), Default::default());
-    let output = tokio::time::timeout(DEADLINE, output).await.unwrap_or_else(|_| {
-        Err(format!(
-            "it did not finish within {DEADLINE:?}: look for an endless loop, or a resource that never loads"
-        ))
-    });
-    let output = output.map_err(|cause| (StatusCode::INTERNAL_SERVER_ERROR, cause))?;
-    output.into_reply().map(Some).map_err(|fault| match fault {
-        Fault::WrongProps(_) => (StatusCode::BAD_REQUEST, fault.to_string()),
-        _ => (StatusCode::INTERNAL_SERVER_ERROR, fault.to_string()),
-    })
-}
-
-/// Without a pin, the loader would take this for a page of another server's.
-fn scripts(shared: Shared) -> String {
-    let shared = Shared {
-        pin: Some(Default::default()),
-        ..shared
-    };
-    markup::loader_tags(
-        &PageData {
-            shared,
-            ..PageData::default()
-        },
-        SCRIPT,
-        NONCE,
-    )
-}
-
-/// The script keeps this up with the slot's last error.
-fn failure(cause: &str) -> String {
-    view! { <p class="wb-problem" role="alert" lang="en" dir="ltr" inner_html=escaped(cause)></p> }
-        .to_html()
-}
-
-/// Fills the slots of the remotes that it mounts.
-fn with_fallbacks(mut reply: Reply) -> Reply {
-    let (mut html, mut copied) = (String::new(), 0);
-    for found in markup::placeholders(&reply.html) {
-        let Some(slot) = reply.slots.get(found.index) else {
-            continue;
-        };
-        let slot = SlotMarkup {
+        let head = [
+            shared.releases[0].sheet_tag(),
+            markup::head_tags(&untitled, &[], &[], NONCE),
+            slot.tags.elements("0"),
+            scripts(shared),
+        ];
+        Self {
+            head: head.concat(),
             slot,
-            attributes: found.attributes,
-            release: None,
-            content: Content::Failed(NESTED),
-            shared: &Shared::default(),
-            milliseconds: None,
-        };
-        html.extend([&reply.html[copied..found.range.start], &slot.to_string()]);
-        copied = found.range.end;
+        }
     }
-    reply.html = html + &reply.html[copied..];
-    reply
+}
+
+/// What the loader is told, in the page and in its frame alike.
+fn shared(bench: &Bench, scene: &Scene, sheet: Option<&Sheet>) -> Shared {
+    let mut release = bench.release(sheet);
+    // The URL holds the state. Cookies ignore ports, so they would also mix with a shell's.
+    for (declaration, _) in &mut release.slices {
+        declaration.persist = None;
+    }
+    Shared {
+        releases: vec![release.into()],
+        store: scene.request.store.clone(),
+        // Without one, the loader would take this for a page of another server's.
+        pin: Some(Default::default()),
+    }
+}
+
+fn scripts(shared: Shared) -> String {
+    let page = PageData {
+        shared,
+        ..PageData::default()
+    };
+    markup::loader_tags(&page, SCRIPT, NONCE)
 }
