@@ -16,9 +16,7 @@ pub(crate) fn run(name: &str) -> Result<()> {
     let optimised = build_servers(&workspace)?;
     let mut runs = vec![format!("{name}.run.ts")];
     if name == "bench" {
-        let mut runner = workspace.cargo("build");
-        runner.args(["--release", "-p", "cargo-inlay"]).run()?;
-        runs.push("runner.run.ts".to_owned());
+        runs.extend(["runner.run.ts", "large.run.ts"].map(String::from));
     }
 
     announce("Publishing the remotes");
@@ -61,7 +59,17 @@ fn build_servers(workspace: &Workspace) -> Result<PathBuf> {
     build::natives(workspace, &[])?;
     workspace
         .cargo("build")
-        .args(["--release", "-p", "bench-shell", "-p", "bench-plain"])
+        .args([
+            "--release",
+            "-p",
+            "bench-shell",
+            "-p",
+            "bench-plain",
+            "-p",
+            "cargo-inlay",
+            "-p",
+            "inlay-shell",
+        ])
         .run()?;
     Ok(workspace.target.join("release"))
 }

@@ -5,6 +5,7 @@ mod bench;
 mod book;
 mod build;
 mod demo;
+mod dist;
 mod fixtures;
 mod prepare;
 mod process;
@@ -26,6 +27,7 @@ Usage: cargo xtask COMMAND
   test [--full]                 Run every check; --full adds the slow specs tagged @full
   lint                          Run only the formatters, linters, type checks and rustdoc
   book                          Build the manual with mdBook, and check its links
+  dist                          Make archives of cargo-inlay and inlay-shell for this platform
   bench                         Measure Inlay, plain Leptos, Podium and Module Federation
   bench --serve ADDR            Only serve the benchmark's page
   soak                          Load two replicas for 10 minutes, while things change and fail
@@ -56,6 +58,7 @@ fn run(args: &[&str]) -> Result<()> {
         [name @ ("bench" | "soak")] => bench::run(name),
         ["bench", "--serve", addr] => bench::serve(addr),
         ["bench", flag] if let Some(addr) = flag.strip_prefix("--serve=") => bench::serve(addr),
+        ["dist"] => dist::run(),
         ["lint"] => suite::lint(),
         ["book"] => book::build(&Workspace::find()?),
         ["setup"] => setup(),

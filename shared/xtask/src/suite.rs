@@ -113,6 +113,14 @@ fn lint_rust(workspace: &Workspace, scope: Scope, steps: &mut Steps) -> Result<(
             clippy.args(DENY_WARNINGS).run()
         })?;
     }
+    if scope == Scope::Full {
+        steps.run("Clippy, Leptos 0.9", || {
+            let mut clippy = workspace.cargo("clippy");
+            clippy.current_dir(workspace.root.join("shared/leptos-0.9"));
+            clippy.args(["--locked", "--package=leptos_inlay_workbench_0_9"]);
+            clippy.args(DENY_WARNINGS).run()
+        })?;
+    }
     // After clippy, so that rustdoc reuses clippy's builds of the dependencies.
     steps.run("Rustdoc", || {
         workspace

@@ -13,6 +13,7 @@ use serde_json::Value;
 enum Layer {
     Protocol,
     Macros,
+    Portable,
     Css,
     Auth,
     Inlay,
@@ -37,6 +38,7 @@ impl Layer {
         Some(match folder.split(['/', '\\']).collect::<Vec<_>>()[..] {
             ["shared", "protocol"] => Protocol,
             ["shared", "macros"] => Macros,
+            ["shared", "contract"] => Portable,
             ["shared", "css"] => Css,
             ["shared", "auth"] => Auth,
             ["shared", "inlay"] => Inlay,
@@ -48,7 +50,7 @@ impl Layer {
             ["shared", "cli"] => Cli,
             ["shared", "xtask"] => Xtask,
             ["shared", "shop"] => Shop,
-            ["shell"] => Shell,
+            ["shell"] | ["shared", "stock-shell"] => Shell,
             ["remotes", _] => Remote,
             ["remotes", _, "contract"] => Contract,
             ["end2end", "fixtures" | "bench", ..] => Fixture,
@@ -62,7 +64,8 @@ impl Layer {
             Macros | Css | Auth => other == Protocol,
             Registry => matches!(other, Protocol | Schema),
             Service => matches!(other, Protocol | Inlay),
-            Inlay => matches!(other, Protocol | Macros),
+            Portable => matches!(other, Protocol | Macros),
+            Inlay => matches!(other, Protocol | Macros | Portable),
             Server => matches!(other, Protocol | Css | Auth | Inlay | Registry),
             Workbench => matches!(other, Protocol | Css | Inlay | Schema | Service),
             Cli => matches!(other, Protocol | Css | Registry | Schema),
@@ -72,7 +75,7 @@ impl Layer {
                 matches!(other, Inlay | Shop | Contract)
                     || (matches!(other, Workbench | Service) && optional)
             }
-            Contract => matches!(other, Inlay | Contract),
+            Contract => matches!(other, Portable | Contract),
             Fixture => true,
         }
     }
@@ -80,7 +83,9 @@ impl Layer {
     /// Whether this outside crate is forbidden at any depth.
     fn must_not_reach(self, name: &str) -> bool {
         match name {
-            "leptos" | "tokio" | "mio" | "object_store" => self == Protocol,
+            "leptos" | "tokio" | "mio" | "object_store" => {
+                matches!(self, Protocol | Portable | Contract)
+            }
             "wasmtime" => matches!(
                 self,
                 Protocol | Inlay | Service | Workbench | Cli | Remote | Contract

@@ -79,5 +79,7 @@ pub(crate) fn for_full_tests(workspace: &Workspace) -> Result<()> {
 /// The load generator, and the systems that Inlay is compared with.
 pub(crate) fn for_measuring(workspace: &Workspace) -> Result<()> {
     apt::ensure("wrk", "wrk")?;
+    cargo_leptos::ensure(workspace)?;
+    conda::ensure(workspace, "binaryen")?;
     node::ensure_packages(workspace, "end2end/bench/peers")
 }
