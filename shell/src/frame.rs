@@ -16,13 +16,15 @@ const ICON: &str = "data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg'
 pub(crate) fn Frame(
     /// The page's path, for the header and the footer to mark their links.
     path: String,
+    /// Its query, with the `?`.
+    query: String,
     children: Children,
 ) -> impl IntoView {
     let footer = Footer { path: path.clone() };
     view! {
         <Document title=shop::NAME head=|| view! { <link rel="icon" href=ICON /> }>
             <a class="skip" href="#content">{words().skip}</a>
-            <Remote props=Header { path } fallback=PlainHeader />
+            <Remote props=Header { path, query } fallback=PlainHeader />
             <main id="content">{children()}</main>
             <footer>
                 <Remote props=footer />

@@ -67,9 +67,16 @@ async fn framed<V: IntoView + 'static>(
     content: impl FnOnce() -> V + Clone + Send + Sync + 'static,
 ) -> Response {
     let path = request.uri().path().to_owned();
+    let query = request
+        .uri()
+        .query()
+        .map(|query| format!("?{query}"))
+        .unwrap_or_default();
     render(request, move || {
-        let (path, content) = (path.clone(), content.clone());
-        view! { <Frame path>{content()}</Frame> }
+        let path = path.clone();
+        let query = query.clone();
+        let content = content.clone();
+        view! { <Frame path query>{content()}</Frame> }
     })
     .await
 }

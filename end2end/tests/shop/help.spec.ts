@@ -71,12 +71,21 @@ for (const [where, test] of [
       await expect(page.getByText("No article has those words.")).toBeVisible();
       await page.getByRole("searchbox", { name: "Your question" }).fill("refund");
       await page.keyboard.press("Enter");
-      // The router adds the button as a field with no name.
-      await expect(page).toHaveURL(/\/help\/search\?q=refund(&=)?$/);
+      await expect(page).toHaveURL("/help/search?q=refund");
       await link(page, "Returning a parcel").click();
       await page.getByRole("button", { name: "Yes" }).click();
       await expect(page.getByText("Thank you for telling us.")).toBeVisible();
       await isSameLoad();
+    });
+
+    test("a question is decoded once", async ({ page }) => {
+      await open(page, "/help/search?q=%2541");
+      const question = page.getByRole("searchbox", { name: "Your question" });
+      await expect(question).toHaveValue("%41");
+      await question.fill("%42 a+b");
+      await page.keyboard.press("Enter");
+      await expect(page).toHaveURL("/help/search?q=%2542+a%2Bb");
+      await expect(question).toHaveValue("%42 a+b");
     });
 
     test("an old address redirects, and an unknown one is not found", async ({
@@ -99,6 +108,13 @@ for (const [where, test] of [
 
     test.describe("without JavaScript", () => {
       test.use({ javaScriptEnabled: false });
+
+      test("a rating is thanked for", async ({ page }) => {
+        await page.goto("/help/topics/care/mugs");
+        await page.getByRole("button", { name: "Yes" }).click();
+        await expectPage(page, "Washing mugs");
+        await expect(page.getByText("Thank you for telling us.")).toBeVisible();
+      });
 
       test("pages, tags and the search come from the server", async ({ page }) => {
         await page.goto("/help/topics/care/mugs");

@@ -7,13 +7,14 @@ import { allMounted, expectProblem, slot, shopTest as test } from "../helpers/ha
 const PAGES = [
   "/",
   "/collections/mugs",
+  "/collections/lamp",
   "/?q=bicycle",
   "/products/2",
   "/products/13",
   "/cart",
   "/nowhere",
 ];
-const MISSING = ["/products/13", "/nowhere"];
+const MISSING = ["/collections/lamp", "/products/13", "/nowhere"];
 const SURFACE = { light: "rgb(255, 255, 255)", dark: "rgb(36, 33, 30)" };
 
 const link = (page: Page, name: string) => page.getByRole("link", { name, exact: true });
@@ -106,6 +107,21 @@ test.describe("without JavaScript", () => {
     await button(page, "Apply").click();
     await expect(heading(page)).toHaveText("Tasses et mugs");
     await expect(page).toHaveTitle("Tasses et mugs · Inlay Goods");
+  });
+
+  test("the cart's buttons work", async ({ page }) => {
+    await page.goto("/products/1");
+    await add(page, 1);
+    await link(page, "Cart 1").click();
+    for (const [name, count] of [
+      ["One more", 2],
+      ["One fewer", 1],
+      ["Remove Stoneware mug", 0],
+    ] as const) {
+      await button(page, name).click();
+      await expect(link(page, `Cart ${count}`)).toBeVisible();
+    }
+    await expect(page).toHaveURL("/cart");
   });
 
   for (const [colorScheme, other] of [
@@ -208,6 +224,20 @@ test.describe("the basket", () => {
     await expect(page.getByText("Nothing here yet.")).toBeVisible();
     await page.keyboard.press("Tab");
     await expect(link(page, "Keep browsing")).toBeFocused();
+  });
+
+  test("a double click removes one line, and still counts twice on +", async ({ page }) => {
+    await open(page);
+    for (const id of [1, 2, 3]) await add(page, id);
+    await link(page, "Review your order").click();
+    await expect(heading(page)).toHaveText("Your cart");
+    await allMounted(page);
+    await button(page, "Remove Stoneware mug").dblclick();
+    await expect(lines(page)).toHaveCount(2);
+    await button(page, "One fewer").first().dblclick();
+    await expect(lines(page)).toHaveText([/Bud vase/]);
+    await button(page, "One more").dblclick();
+    await expect(link(page, "Cart 3")).toBeVisible();
   });
 
   test("every product fits its cookie, and survives a reload", async ({ page }) => {
@@ -364,11 +394,42 @@ test.describe("navigation", () => {
     await filter.fill("bicycle");
     await expect(page.getByRole("status")).toContainText("Nothing matches");
     await filter.fill("lamp");
+    await expect(page).toHaveURL("/?q=lamp");
     await link(page, "Table lamp").click();
     await expect(heading(page)).toHaveText("Table lamp");
     await page.goBack();
     await expect(filter).toHaveValue("lamp");
     await expect(cards(page)).toHaveCount(1);
+  });
+
+  test("a typed filter outlasts a reload, but not the logo or All products", async ({ page }) => {
+    const filter = page.getByLabel("Filter");
+    await open(page);
+    const entries = await page.evaluate("history.length");
+    await filter.pressSequentially("lamps");
+    await expect(page).toHaveURL("/?q=lamps");
+    await expect(filter).toBeFocused();
+    expect(await page.evaluate("history.length")).toBe(entries);
+    await link(page, "Inlay Goods").click();
+    await expect(cards(page)).toHaveCount(12);
+
+    await filter.fill("vase");
+    await expect(page).toHaveURL("/?q=vase");
+    await page.reload();
+    await allMounted(page);
+    await expect(cards(page)).toHaveCount(1);
+    await link(page, "Bud vase").click();
+    await link(page, "All products").click();
+    await expect(cards(page)).toHaveCount(12);
+  });
+
+  test("a collection has a filter of its own", async ({ page }) => {
+    await open(page, "/collections/mugs");
+    await expect(page.getByLabel("Filter")).toHaveValue("");
+    await page.getByLabel("Filter").fill("enamel");
+    await expect(page).toHaveURL("/collections/mugs?q=enamel");
+    await page.reload();
+    await expect(cards(page)).toHaveText([/Enamel mug/]);
   });
 
   test("going back returns to the same place in the grid", async ({ page }) => {
@@ -431,6 +492,13 @@ test("pointing at a link in the menu fetches its page's code ahead of the click"
       .map((it) => it.transferSize > 0),
   );
   expect(transfers).toEqual([true, false]);
+});
+
+test("on a phone, the header scrolls away", async ({ page }) => {
+  await page.setViewportSize({ width: 360, height: 740 });
+  await open(page);
+  await link(page, "Milk jug").scrollIntoViewIfNeeded();
+  await expect(slot(page, "header")).not.toBeInViewport();
 });
 
 test("on a phone, the header never covers what has the focus", async ({ page }) => {

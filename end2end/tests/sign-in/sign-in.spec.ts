@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
 import AxeBuilder from "@axe-core/playwright";
-import { expect, type Page } from "@playwright/test";
+import { expect, type Page, type Route } from "@playwright/test";
 import {
   allMounted,
   dropProblems,
@@ -62,6 +62,8 @@ test("an anonymous visitor checks out, and the order is there after a restart", 
   await page.getByRole("link", { name: "Checkout" }).click();
   await signIn(page, "customer", "wrong");
   await expect(page.getByRole("alert")).toBeVisible();
+  await expect(page.getByLabel("User name")).toHaveValue("customer");
+  expect(page.url()).not.toMatch(/customer|wrong/);
   await signIn(page, "customer");
   await expect(page).toHaveURL(`${shop.url}/checkout`);
   await allMounted(page);
@@ -89,7 +91,7 @@ test("an anonymous visitor checks out, and the order is there after a restart", 
   await page.getByRole("link", { name: "Download as a spreadsheet" }).click();
   const saved = await saving;
   expect(saved.suggestedFilename()).toBe("orders.csv");
-  const HEAD = '\ufeff"Order","Date","Address","Product","Quantity","Total in EUR"\n';
+  const HEAD = '\ufeff"Order","Date in UTC","Address","Product","Quantity","Total in EUR"\n';
   expect(readFileSync(await saved.path(), "utf8").replace(/\d{4}-\d\d-\d\d/g, "DAY")).toBe(
     `${HEAD}1,"DAY","'1 Kiln Lane <b>","Stoneware mug",2,48.00\n1,"DAY","'1 Kiln Lane <b>","Round teapot",1,58.00\n`,
   );
@@ -102,8 +104,82 @@ test("an anonymous visitor checks out, and the order is there after a restart", 
   expect((await fetch(address, { redirect: "manual" })).status).toBe(303);
 });
 
+shopTest.describe("far from UTC", () => {
+  // At any time, one of the two has another date than UTC.
+  const timeZone = new Date().getUTCHours() < 11 ? "Etc/GMT+12" : "Pacific/Kiritimati";
+  shopTest.use({ timezoneId: timeZone });
+
+  shopTest(
+    "a retry after a lost reply makes one order, with the new address and the visitor's date",
+    async ({ page, started, problems }) => {
+      const { url } = await started(startShop([], { state: scratch() }));
+      await enter(page, "customer", "/", url);
+      await fillCart(page, url);
+      await page.getByRole("link", { name: "Checkout" }).click();
+      await expect(page).toHaveURL(`${url}/checkout`);
+      await allMounted(page);
+      const loseReply = async (route: Route) => {
+        // Not `route.fetch`, which would keep the reply's cookies.
+        const sent = route.request();
+        const headers = await sent.allHeaders();
+        await fetch(sent.url(), { method: "POST", headers, body: sent.postData() });
+        await route.abort();
+      };
+      await page.route("**/place", loseReply, { times: 1 });
+      await page.getByLabel("Delivery address").fill("1 Klin Lane");
+      await page.getByRole("button", { name: "Place order" }).click();
+      await expect(page.getByRole("alert")).toContainText("try again");
+      await page.getByLabel("Delivery address").fill("1 Kiln Lane");
+      await page.getByRole("button", { name: "Place order" }).click();
+      await expect(page.getByRole("article")).toHaveText([/1 Kiln Lane/]);
+      await expect(page.getByRole("link", { name: "Cart 0" })).toBeVisible();
+      dropProblems(problems, /ERR_FAILED/);
+
+      const time = page.locator("time");
+      const placed = new Date(`${await time.getAttribute("datetime")}`);
+      await expect(time).toHaveText(placed.toLocaleDateString("sv", { timeZone }));
+    },
+  );
+});
+
+shopTest("Sign in leads back to the page, with its query", async ({ page }) => {
+  await page.goto("/?q=mug+%26+tea");
+  await page.getByRole("link", { name: "Sign in" }).click();
+  await signIn(page, "customer");
+  await expect(page).toHaveURL("/?q=mug+%26+tea");
+});
+
+shopTest("the 403 page names the site, and offers another account", async ({ page, problems }) => {
+  await enter(page, "customer");
+  await page.goto("/dashboard?x=1");
+  await expectProblem(problems, /status of 403/);
+  await expect(page).toHaveTitle("Access denied · Inlay Goods");
+  await expect(page.getByRole("banner")).toHaveText("Inlay Goods");
+  await page.getByRole("button", { name: "Use another account" }).click();
+  await signIn(page, "admin");
+  await expect(page).toHaveURL("/dashboard?x=1");
+  await expect(page.getByRole("heading", { name: "Hello, admin" })).toBeVisible();
+});
+
 shopTest.describe("with JavaScript off", () => {
   shopTest.use({ javaScriptEnabled: false });
+
+  shopTest("checkout orders only what it has shown", async ({ page, context }) => {
+    const other = await context.newPage();
+    const addOne = async (count: number) => {
+      await other.goto("/products/1");
+      await other.getByRole("button", { name: "Add to cart" }).click();
+      await expect(other.getByRole("link", { name: `Cart ${count}` })).toBeVisible();
+    };
+    await addOne(1);
+    await page.goto("/checkout");
+    await signIn(page, "customer");
+    await page.getByLabel("Delivery address").fill("3 Slip Street");
+    await addOne(2);
+    await page.getByRole("button", { name: "Place order" }).click();
+    await expect(page.getByRole("alert")).toContainText("Your cart has changed");
+    await expect(page.getByText("2 × Stoneware mug")).toBeVisible();
+  });
 
   shopTest(
     "checkout works, at the shop's prices and not the cookie's",

@@ -1,5 +1,5 @@
 use cart_contract::{Cart, CartEvent, CartLayout};
-use leptos::{either::Either, html::Section, prelude::*};
+use leptos::{either::Either, ev::MouseEvent, html::Section, prelude::*};
 use leptos_inlay::{Emitter, href, remote, set_title, use_language, use_slice};
 use shop::{Basket, price, use_translated};
 use stylers_macro::style;
@@ -19,9 +19,20 @@ pub fn CartView(props: Signal<Cart>, events: Emitter<CartEvent>) -> impl IntoVie
     let is_empty = Memo::new(move |_| basket.lines().read().is_empty());
 
     let panel = NodeRef::<Section>::new();
+    // When a line goes, what is below it moves under the pointer. A double click must not reach that.
+    let has_removed = StoredValue::new(false);
+    let drop_repeat = move |click: MouseEvent| {
+        if click.detail() > 1 && has_removed.get_value() {
+            click.prevent_default();
+            click.stop_propagation();
+        } else {
+            has_removed.set_value(false);
+        }
+    };
     let on_quantity = Callback::new(move |(product, quantity): (String, u32)| {
         basket.set_quantity(&product, quantity);
         if quantity == 0 {
+            has_removed.set_value(true);
             // The button that had the focus goes with its line.
             let _ = panel.get_untracked().map(|panel| panel.focus());
             events.emit(CartEvent::Removed { product });
@@ -117,7 +128,9 @@ pub fn CartView(props: Signal<Cart>, events: Emitter<CartEvent>) -> impl IntoVie
             <a class="browse" href=href("/")>{words().browse}</a>
         })),
     };
-    view! { class=class, <section node_ref=panel tabindex="-1">{heading} {content} {link}</section> }
+    view! { class=class,
+        <section node_ref=panel tabindex="-1" on:click:capture=drop_repeat>{heading} {content} {link}</section>
+    }
 }
 
 #[cfg(test)]

@@ -1,12 +1,19 @@
 use cart_contract::CartLayout;
-use leptos::prelude::*;
+use leptos::{ev::MouseEvent, prelude::*, server_fn::ServerFn};
 use leptos_inlay::use_language;
 use shop::{Line, price};
 use stylers_macro::style;
 
 use crate::{stepper::Stepper, words::WORDS};
 
-/// One line of the basket.
+/// What a line's buttons do with JavaScript off, or before the bundle has arrived.
+#[server(endpoint = "quantity")]
+async fn set_quantity(product: String, quantity: u32) -> Result<(), ServerFnError> {
+    leptos_inlay::use_slice::<shop::Basket>().set_quantity(&product, quantity);
+    Ok(())
+}
+
+/// One line of the basket. Once it is live, its buttons make no request.
 #[component]
 pub(crate) fn Row(
     line: Line,
@@ -16,10 +23,13 @@ pub(crate) fn Row(
 ) -> impl IntoView {
     let language = use_language();
     let (quantity, cents, total) = (line.quantity, line.cents, line.total());
+    let product = line.product.clone();
     let line = StoredValue::new(line);
     let name = Signal::derive(move || line.read_value().name.pick(&language.read()).clone());
-    let on_change =
-        Callback::new(move |quantity| on_quantity.run((line.get_value().product, quantity)));
+    let on_change = Callback::new(move |(click, quantity): (MouseEvent, u32)| {
+        click.prevent_default();
+        on_quantity.run((line.get_value().product, quantity));
+    });
     let is_full = layout == CartLayout::Full;
 
     let class = style! {
@@ -54,6 +64,9 @@ pub(crate) fn Row(
             flex: 0 1 7rem;
             margin-inline-start: auto;
         }
+        form {
+            display: contents;
+        }
         button {
             display: grid;
             place-items: center;
@@ -82,17 +95,21 @@ pub(crate) fn Row(
                 <p class="name">{move || name.get()}</p>
                 <p class="each">{move || format!("{quantity} × {}", price(cents.into(), &language.read()))}</p>
             </div>
-            {is_full.then(|| view! { <Stepper name quantity on_change /> })}
-            <p class="amount">{move || price(total, &language.read())}</p>
-            <button
-                type="button"
-                aria-label=move || [WORDS.pick(&language.read()).remove, " ", &name.get()].concat()
-                on:click=move |_| on_change.run(0)
-            >
-                <svg viewBox="0 0 12 12" aria-hidden="true">
-                    <path d="M1 1l10 10M11 1L1 11" />
-                </svg>
-            </button>
+            <form method="post" action=SetQuantity::url()>
+                <input type="hidden" name="product" value=product />
+                {is_full.then(|| view! { <Stepper name quantity on_change /> })}
+                <p class="amount">{move || price(total, &language.read())}</p>
+                <button
+                    name="quantity"
+                    value="0"
+                    aria-label=move || [WORDS.pick(&language.read()).remove, " ", &name.get()].concat()
+                    on:click=move |click| on_change.run((click, 0))
+                >
+                    <svg viewBox="0 0 12 12" aria-hidden="true">
+                        <path d="M1 1l10 10M11 1L1 11" />
+                    </svg>
+                </button>
+            </form>
         </li>
     }
 }

@@ -1,18 +1,20 @@
-use leptos::prelude::*;
+use leptos::{ev::MouseEvent, prelude::*};
 use shop::{MAX_QUANTITY, use_translated};
 use stylers_macro::style;
 
 use crate::words::WORDS;
 
-/// A quantity, between buttons that lower and raise it.
+/// A quantity, between buttons that lower and raise it. It belongs in a form.
 #[component]
 pub(crate) fn Stepper(
     /// What is being counted.
     name: Signal<String>,
     quantity: u32,
-    on_change: Callback<u32>,
+    on_change: Callback<(MouseEvent, u32)>,
 ) -> impl IntoView {
     let words = use_translated(&WORDS);
+    let fewer = quantity.saturating_sub(1);
+    let more = quantity.saturating_add(1);
     // Unlike `disabled`, this leaves the focus on the button.
     let at_limit = (quantity >= MAX_QUANTITY).then_some("true");
 
@@ -48,18 +50,20 @@ pub(crate) fn Stepper(
     view! { class=class,
         <div role="group" aria-label=move || name.get()>
             <button
-                type="button"
+                name="quantity"
+                value=fewer.to_string()
                 aria-label=move || words().fewer
-                on:click=move |_| on_change.run(quantity.saturating_sub(1))
+                on:click=move |click| on_change.run((click, fewer))
             >
                 "−"
             </button>
             <output>{quantity}</output>
             <button
-                type="button"
+                name="quantity"
+                value=more.to_string()
                 aria-label=move || words().more
                 aria-disabled=at_limit
-                on:click=move |_| on_change.run(quantity.saturating_add(1))
+                on:click=move |click| on_change.run((click, more))
             >
                 "+"
             </button>

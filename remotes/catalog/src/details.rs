@@ -7,8 +7,11 @@ use crate::{
     add_button::{AddButton, Emphasis, name_id},
     picture::Picture,
     products::Product,
-    words::WORDS,
+    words::{WORDS, Words},
 };
+
+/// Picks a heading from the words of the page's language.
+pub(crate) type Heading = fn(&Words) -> &'static str;
 
 /// One product's page.
 #[component]
@@ -71,9 +74,9 @@ pub(crate) fn Details(product: Product, on_add: Callback<Product>) -> impl IntoV
     }
 }
 
-/// The page of a product that the shop does not have.
+/// The page of a product or a collection that the shop does not have.
 #[component]
-pub(crate) fn NotFound() -> impl IntoView {
+pub(crate) fn NotFound(heading: Heading) -> impl IntoView {
     let words = use_translated(&WORDS);
 
     let class = style! {
@@ -95,7 +98,7 @@ pub(crate) fn NotFound() -> impl IntoView {
     };
     view! { class=class,
         <div>
-            <h1>{move || words().not_found}</h1>
+            <h1>{move || heading(words())}</h1>
             <p>{move || words().not_found_detail}</p>
             <a href=href("/")>{move || words().all_products}</a>
         </div>

@@ -42,8 +42,10 @@ pub(crate) fn Filter(text: RwSignal<String>) -> impl IntoView {
             color: var(--inlay-color-muted);
         }
     };
+    // Each edit sends the form, which puts the filter in the address. The loader takes it with no
+    // load: `replace` adds nothing to the history, and `data-noscroll` keeps the focus.
     view! { class=class,
-        <form role="search" action="/">
+        <form role="search" prop:replace=true data-noscroll>
             <label>
                 <span>{move || words().filter}</span>
                 <input
@@ -53,6 +55,11 @@ pub(crate) fn Filter(text: RwSignal<String>) -> impl IntoView {
                     placeholder=move || words().filter_example
                     value=text.get_untracked()
                     bind:value=text
+                    on:input:target=|event| {
+                        if let Some(form) = event.target().form() {
+                            let _ = form.request_submit();
+                        }
+                    }
                 />
             </label>
         </form>

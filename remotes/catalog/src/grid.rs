@@ -5,7 +5,7 @@ use stylers_macro::style;
 
 use crate::{card::Card, filter::Filter, products::Product, words::WORDS};
 
-/// The products that match the filter.
+/// The products of the shop, or of one collection, that match the filter.
 #[component]
 pub(crate) fn Grid(
     products: StoredValue<Vec<Product>>,
@@ -17,7 +17,11 @@ pub(crate) fn Grid(
     let language = use_language();
     let found = move || {
         let mut found = products.get_value();
-        found.retain(|product| product.matches(&filter.read(), &language.read()));
+        let collection = collection.get();
+        found.retain(|product| {
+            collection.as_deref().is_none_or(|name| product.is_in(name))
+                && product.matches(&filter.read(), &language.read())
+        });
         found
     };
     let cards = move || {
@@ -94,6 +98,19 @@ mod tests {
             let text = Test::new(CatalogView).props(props).render().text();
             assert_eq!(text.matches("Add to cart").count(), cards);
             assert_eq!(text.contains("Nothing matches"), cards == 0);
+        }
+    }
+
+    #[test]
+    fn the_filter_stays_within_a_collection() {
+        for (query, cards) in [("", 3), ("enamel", 1), ("lamp", 0)] {
+            let props = Catalog {
+                collection: Some("mugs".into()),
+                query: query.into(),
+                ..Catalog::default()
+            };
+            let text = Test::new(CatalogView).props(props).render().text();
+            assert_eq!(text.matches("Add to cart").count(), cards);
         }
     }
 }

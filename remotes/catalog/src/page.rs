@@ -9,7 +9,7 @@ use leptos_inlay::{
 use shop::{Basket, use_translated};
 
 use crate::{
-    details::{Details, NotFound},
+    details::{Details, Heading, NotFound},
     grid::Grid,
     products::{Product, load_products},
     words::WORDS,
@@ -30,7 +30,7 @@ pub fn CatalogView(props: Signal<Catalog>, events: Emitter<CatalogEvent>) -> imp
         });
     });
 
-    // The filter lives here, so it is still set when the visitor comes back from a product.
+    // The filter follows the address, and runs ahead of it while the visitor types.
     let query = Memo::new(move |_| props.get().query);
     let filter = RwSignal::new(query.get_untracked());
     Effect::watch(
@@ -70,13 +70,19 @@ fn Shelves(
 ) -> impl IntoView {
     let language = use_language();
     let products = StoredValue::new(products);
-    let page = move || Page::of(id.read().as_deref(), &products.read_value());
+    let page = move || {
+        Page::of(
+            id.read().as_deref(),
+            collection.read().as_deref(),
+            &products.read_value(),
+        )
+    };
     view! {
         {move || page().describe(collection.read().as_deref(), &language.read())}
         {move || match page() {
             Page::Grid => EitherOf3::A(view! { <Grid products collection filter on_add /> }),
             Page::Product(product) => EitherOf3::B(view! { <Details product=*product on_add /> }),
-            Page::NotFound => EitherOf3::C(view! { <NotFound /> }),
+            Page::NotFound(heading) => EitherOf3::C(view! { <NotFound heading /> }),
         }}
     }
 }
@@ -84,17 +90,21 @@ fn Shelves(
 enum Page {
     Grid,
     Product(Box<Product>),
-    NotFound,
+    NotFound(Heading),
 }
 
 impl Page {
-    fn of(id: Option<&str>, products: &[Product]) -> Self {
-        id.map_or(Self::Grid, |id| {
-            let found = products.iter().find(|product| product.id == id);
-            found.map_or(Self::NotFound, |product| {
-                Self::Product(product.clone().into())
-            })
-        })
+    fn of(id: Option<&str>, collection: Option<&str>, products: &[Product]) -> Self {
+        match (id, collection) {
+            (Some(id), _) => match products.iter().find(|product| product.id == id) {
+                Some(product) => Self::Product(product.clone().into()),
+                None => Self::NotFound(|words| words.not_found),
+            },
+            (None, Some(name)) if !WORDS.en.has_collection(name) => {
+                Self::NotFound(|words| words.no_collection)
+            }
+            (None, _) => Self::Grid,
+        }
     }
 
     /// Sets the title, the description and the status. They count if the catalog is primary.
@@ -106,9 +116,9 @@ impl Page {
                 product.name.pick(language).as_str(),
                 product.description.pick(language).as_str(),
             ),
-            Self::NotFound => {
+            Self::NotFound(heading) => {
                 set_status(404);
-                (words.not_found, words.not_found_detail)
+                (heading(words), words.not_found_detail)
             }
         };
         set_title(shop::title(title));
@@ -143,5 +153,16 @@ mod tests {
             );
             assert_eq!(page.html().matches("<h1").count(), 1);
         }
+    }
+
+    #[test]
+    fn an_unknown_collection_is_not_found() {
+        let props = Catalog {
+            collection: Some("lamp".into()),
+            ..Catalog::default()
+        };
+        let page = Test::new(CatalogView).props(props).render();
+        assert_eq!(page.status(), 404);
+        assert!(page.text().contains("Collection not found"));
     }
 }

@@ -35,10 +35,15 @@ impl From<&Item> for Product {
 impl Product {
     /// Whether each word of `query` is in its name or its tags.
     pub(crate) fn matches(&self, query: &str, language: &str) -> bool {
-        let text = fold(&[self.name.pick(language).as_str(), " ", &self.tags].concat());
-        fold(query)
-            .split_whitespace()
-            .all(|word| text.contains(word))
+        let text = [self.name.pick(language).as_str(), " ", &self.tags].concat();
+        shop::has_words(&text, query)
+    }
+
+    /// A collection has the products that are tagged with its name.
+    pub(crate) fn is_in(&self, collection: &str) -> bool {
+        self.tags
+            .split_ascii_whitespace()
+            .any(|tag| tag == collection)
     }
 
     /// One of it, for the basket.
@@ -50,18 +55,6 @@ impl Product {
             quantity: 1,
         }
     }
-}
-
-/// Drops case and the marks that our names have, without Unicode's tables in the bundle.
-fn fold(text: &str) -> String {
-    let plain = |letter: char| match letter {
-        'à' | 'À' => 'a',
-        'é' | 'è' | 'É' | 'È' => 'e',
-        '’' => '\'',
-        'أ' | 'إ' => 'ا',
-        _ => letter.to_ascii_lowercase(),
-    };
-    text.chars().map(plain).collect()
 }
 
 #[cfg(test)]
@@ -87,5 +80,12 @@ mod tests {
         assert_eq!(search(" MUG  enamel ", "en"), ["7"]);
         assert_eq!(search("THÉIere", "fr"), ["2"]);
         assert_eq!(search("ابريق شاي", "ar"), ["2"]);
+    }
+
+    #[test]
+    fn plurals_and_punctuation_do_not_matter() {
+        assert_eq!(search("lamps?", "en"), ["6"]);
+        assert_eq!(search("théières", "fr"), ["2"]);
+        assert_eq!(search("أكواب", "ar"), ["1", "7", "10"]);
     }
 }

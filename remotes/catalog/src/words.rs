@@ -11,11 +11,16 @@ pub(crate) struct Words {
     pub(crate) add: &'static str,
     pub(crate) all_products: &'static str,
     pub(crate) not_found: &'static str,
+    pub(crate) no_collection: &'static str,
     pub(crate) not_found_detail: &'static str,
     pub(crate) unavailable: &'static str,
 }
 
 impl Words {
+    pub(crate) fn has_collection(&self, collection: &str) -> bool {
+        self.collections.iter().any(|(name, _)| *name == collection)
+    }
+
     /// That of a collection, or else of the whole shop.
     pub(crate) fn heading(&self, collection: Option<&str>) -> &'static str {
         let found = self
@@ -42,6 +47,7 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         add: "Add to cart",
         all_products: "All products",
         not_found: "Product not found",
+        no_collection: "Collection not found",
         not_found_detail: "We may no longer sell it, or the address may be wrong.",
         unavailable: "The products cannot be shown just now.",
     },
@@ -60,6 +66,7 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         add: "Ajouter au panier",
         all_products: "Tous les produits",
         not_found: "Produit introuvable",
+        no_collection: "Collection introuvable",
         not_found_detail: "Il n’est peut-être plus en vente, ou l’adresse est erronée.",
         unavailable: "Les produits ne peuvent pas être affichés pour le moment.",
     },
@@ -78,6 +85,7 @@ pub(crate) static WORDS: Translated<Words> = Translated {
         add: "أضف إلى السلة",
         all_products: "كل المنتجات",
         not_found: "المنتج غير موجود",
+        no_collection: "المجموعة غير موجودة",
         not_found_detail: "ربما لم يعد معروضًا للبيع، أو أن العنوان غير صحيح.",
         unavailable: "تعذّر عرض المنتجات الآن.",
     },

@@ -1,3 +1,4 @@
+use header_contract::Header;
 use leptos::{either::Either, prelude::*};
 use leptos_inlay::{href, use_user};
 use shop::use_translated;
@@ -7,13 +8,13 @@ use crate::words::WORDS;
 
 /// "Sign in", or the user's name and "Sign out". The shell has both routes.
 #[component]
-pub(crate) fn Account(path: Signal<String>) -> impl IntoView {
+pub(crate) fn Account(props: Signal<Header>) -> impl IntoView {
     let words = use_translated(&WORDS);
     let name = use_user().name();
     let (sign_in, home) = (href("/_inlay/sign-in?next="), href(""));
     let sign_in = move || {
-        let next = path
-            .read()
+        let Header { path, query } = props.get();
+        let next = (path + &query)
             .replace('%', "%25")
             .replace('&', "%26")
             .replace('+', "%2B");

@@ -79,7 +79,7 @@ pub fn HeaderView(props: Signal<Header>) -> impl IntoView {
                 <div class="menu">
                     <Menu path />
                 </div>
-                <Account path />
+                <Account props />
                 <Preferences />
                 <div class="cart">
                     <CartLink path />

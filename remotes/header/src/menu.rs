@@ -71,7 +71,10 @@ mod tests {
             ("/products/1", 0),
         ] {
             let page = Test::new(HeaderView)
-                .props(Header { path: path.into() })
+                .props(Header {
+                    path: path.into(),
+                    ..Header::default()
+                })
                 .render();
             let marked = format!(r#"href="{path}" aria-current="page""#);
             assert_eq!(page.html().matches("aria-current").count(), marks, "{path}");

@@ -5,6 +5,7 @@ use shop::{Basket, Line, MAX_QUANTITY, Translated};
 pub(crate) fn all() -> Vec<Story<Header>> {
     let at = |path: &str| Header {
         path: path.to_owned(),
+        ..Header::default()
     };
     vec![
         Story::new("Home page", at("/")),

@@ -1,26 +1,30 @@
-use leptos::prelude::*;
+use std::sync::Arc;
+
+use leptos::{prelude::*, web_sys::FormData};
 use leptos_meta::{Title, provide_meta_context};
 use leptos_router::{
-    NavigateOptions, SsrMode,
+    Lazy, NavigateOptions, SsrMode,
     components::{A, Form, ParentRoute, Redirect, Route, Router, Routes},
-    hooks::use_query_map,
+    hooks::use_url,
+    location::Url,
     path,
 };
 use shop::Translated;
 
 use crate::{
-    pages::{ArticlePage, Home, NotFound, Results, TopicIndex, TopicPage},
+    pages::{ArticleRoute, Home, NotFound, SearchRoute, TopicIndex, TopicPage},
     words::{WORDS, Words},
 };
 
 /// The help centre's path on the site.
 pub const BASE: &str = "/help";
 
-/// Where the app is, and which language it speaks.
+/// Where the app is, which language it speaks, and whether it is live.
 #[derive(Clone, Copy)]
 pub(crate) struct Site {
     base: StoredValue<String>,
     pub(crate) language: Signal<String>,
+    pub(crate) is_hydrated: RwSignal<bool>,
 }
 
 impl Site {
@@ -40,13 +44,14 @@ impl Site {
 /// The whole help centre, at `base`.
 #[component]
 pub fn App(#[prop(into)] base: String, #[prop(into)] language: Signal<String>) -> impl IntoView {
+    let is_hydrated = RwSignal::new(false);
     let site = Site {
         base: StoredValue::new(base.clone()),
         language,
+        is_hydrated,
     };
     provide_context(site);
     provide_meta_context();
-    let is_hydrated = RwSignal::new(false);
     Effect::new(move || is_hydrated.set(true));
     let old_returns =
         move || view! { <Redirect path=site.url("/topics/orders/returns") options=whole_path() /> };
@@ -57,11 +62,11 @@ pub fn App(#[prop(into)] base: String, #[prop(into)] language: Signal<String>) -
                 <Bar />
                 <Routes fallback=NotFound>
                     <Route path=path!("") view=Home />
-                    <Route path=path!("/search") view=Results ssr=SsrMode::Async />
+                    <Route path=path!("/search") view={Lazy::<SearchRoute>::new()} ssr=SsrMode::Async />
                     <Route path=path!("/returns") view=old_returns />
                     <ParentRoute path=path!("/topics/:topic") view=TopicPage>
                         <Route path=path!("") view=TopicIndex />
-                        <Route path=path!(":article") view=ArticlePage />
+                        <Route path=path!(":article") view={Lazy::<ArticleRoute>::new()} />
                     </ParentRoute>
                 </Routes>
             </div>
@@ -78,15 +83,31 @@ fn whole_path() -> NavigateOptions {
     }
 }
 
+/// What the visitor has searched for. `use_query_map` decodes twice, and would make `%41` an `A`.
+pub(crate) fn use_question() -> Memo<String> {
+    let url = use_url();
+    Memo::new(move |_| {
+        let url = url.get();
+        let encoded = url
+            .search()
+            .split('&')
+            .find_map(|pair| pair.strip_prefix("q="));
+        Url::unescape(&encoded.unwrap_or_default().replace('+', " "))
+    })
+}
+
 #[component]
 fn Bar() -> impl IntoView {
-    let (site, query) = (expect_context::<Site>(), use_query_map());
-    let asked = move || query.read().get("q").unwrap_or_default();
+    let site = expect_context::<Site>();
+    let question = use_question();
+    let asked = move || question.get();
+    // The router adds the button as a field with no name, which would end the address in `&=`.
+    let drop_button = Arc::new(|fields: &FormData| fields.delete(""));
     view! {
         <div class="bar">
             <A href=site.url("") exact=true>{move || site.words().help}</A>
             // The router puts its base before `action`. Without JavaScript, `formaction` counts.
-            <Form action="/search" attr:role="search">
+            <Form action="/search" on_form_data=drop_button attr:role="search">
                 <input type="search" name="q" value=asked prop:value=asked aria-label=move || site.words().question />
                 <button formaction=site.url("/search")>{move || site.words().search}</button>
             </Form>

@@ -8,11 +8,12 @@ mod remote;
 mod words;
 
 pub use app::{App, BASE};
+pub use remote::HelpView;
 
 #[cfg(feature = "hydrate")]
 #[wasm_bindgen::prelude::wasm_bindgen]
 pub fn hydrate() {
     use leptos::prelude::*;
 
-    leptos::mount::hydrate_body(|| view! { <main><App base=BASE language="en" /></main> });
+    leptos::mount::hydrate_lazy(|| view! { <main><App base=BASE language="en" /></main> });
 }

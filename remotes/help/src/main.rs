@@ -1,7 +1,10 @@
-//! The help centre alone, under leptos_axum: run `cargo leptos watch` in this crate.
+//! The help centre alone, under leptos_axum: run `cargo leptos watch --split` in this crate.
+//! With `INLAY_SITE` set, that serves the deployed site instead, with this app in it.
+
+use std::{env, process::ExitCode};
 
 use axum::{Router, response::Redirect, routing::get};
-use help::{App, BASE};
+use help::{App, BASE, HelpView};
 use leptos::prelude::*;
 use leptos_axum::{LeptosRoutes, file_and_error_handler, generate_route_list};
 use leptos_meta::MetaTags;
@@ -35,7 +38,10 @@ fn document(options: LeptosOptions) -> impl IntoView {
 }
 
 #[tokio::main]
-async fn main() -> Result<(), Box<dyn std::error::Error>> {
+async fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
+    if env::var_os("INLAY_SITE").is_some() {
+        return Ok(leptos_inlay_workbench::workbench!(HelpView).run());
+    }
     let options = get_configuration(None)?.leptos_options;
     let listener = tokio::net::TcpListener::bind(options.site_addr).await?;
     let page = {
@@ -48,5 +54,6 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
         .fallback(file_and_error_handler(document))
         .with_state(options);
     println!("Serving http://{}", listener.local_addr()?);
-    Ok(axum::serve(listener, router).await?)
+    axum::serve(listener, router).await?;
+    Ok(ExitCode::SUCCESS)
 }

@@ -1,13 +1,15 @@
 use leptos::prelude::*;
 use leptos_meta::{Meta, Title};
 use leptos_router::{
+    LazyRoute,
     components::{A, Outlet},
     hooks::{use_params_map, use_query_map},
+    lazy_route,
 };
 
 use crate::{
     api::{Rate, search},
-    app::Site,
+    app::{Site, use_question},
     articles::{self, Article, TOPICS, Topic},
 };
 
@@ -59,8 +61,22 @@ pub(crate) fn TopicIndex() -> impl IntoView {
     }
 }
 
+/// An article's code, with that of its form, is fetched when one is first opened.
+pub(crate) struct ArticleRoute;
+
+#[lazy_route]
+impl LazyRoute for ArticleRoute {
+    fn data() -> Self {
+        Self
+    }
+
+    fn view(_this: Self) -> AnyView {
+        ArticlePage.into_any()
+    }
+}
+
 #[component]
-pub(crate) fn ArticlePage() -> impl IntoView {
+fn ArticlePage() -> impl IntoView {
     let (site, topic, params) = (expect_context::<Site>(), use_topic(), use_params_map());
     let article = Memo::new(move |_| {
         let slug = params.read().get("article")?;
@@ -82,15 +98,24 @@ pub(crate) fn ArticlePage() -> impl IntoView {
     }
 }
 
+pub(crate) struct SearchRoute;
+
+#[lazy_route]
+impl LazyRoute for SearchRoute {
+    fn data() -> Self {
+        Self
+    }
+
+    fn view(_this: Self) -> AnyView {
+        Results.into_any()
+    }
+}
+
 #[component]
-pub(crate) fn Results() -> impl IntoView {
-    let (site, query) = (expect_context::<Site>(), use_query_map());
-    let asked = move || {
-        (
-            query.read().get("q").unwrap_or_default(),
-            site.language.get(),
-        )
-    };
+fn Results() -> impl IntoView {
+    let site = expect_context::<Site>();
+    let question = use_question();
+    let asked = move || (question.get(), site.language.get());
     let found = Resource::new(asked, |(query, language)| search(query, language));
     let list = move |found: Result<Vec<String>, _>| match found {
         Ok(slugs) if !slugs.is_empty() => {
@@ -140,7 +165,11 @@ fn Links(links: Vec<(String, &'static Article)>) -> impl IntoView {
 #[component]
 fn Rating(article: &'static str) -> impl IntoView {
     let (site, rate) = (expect_context::<Site>(), ServerAction::<Rate>::new());
+    let query = use_query_map();
+    let path = articles::all().find(|(_, it)| it.slug == article);
+    let page = path.map(|(path, _)| site.url(&path));
     let status = move || match rate.value().get() {
+        None if query.read().get("rated").is_some() => site.words().thanks,
         None => site.words().helpful,
         Some(Ok(())) => site.words().thanks,
         Some(Err(_)) => site.words().failed,
@@ -148,6 +177,7 @@ fn Rating(article: &'static str) -> impl IntoView {
     view! {
         <ActionForm action=rate attr:class="rating">
             <input type="hidden" name="article" value=article />
+            <input type="hidden" name="page" value=page disabled=move || site.is_hydrated.get() />
             <p role="status">{status}</p>
             <button name="helpful" value="true">{move || site.words().yes}</button>
             <button name="helpful" value="false">{move || site.words().no}</button>

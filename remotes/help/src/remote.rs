@@ -46,4 +46,11 @@ mod tests {
             assert_eq!(at(url).status(), 404, "{url}");
         }
     }
+
+    #[test]
+    fn a_search_ignores_accents_and_punctuation() {
+        let test = Test::new(HelpView).url("/help/search?q=delais%3F");
+        let text = test.language("fr").render().text();
+        assert!(text.contains("Délais de livraison"), "{text}");
+    }
 }

@@ -6,15 +6,33 @@ use shop::Line;
 
 pub(crate) const MAX_ADDRESS: usize = 200;
 
+// The refusals that the form has words for.
+pub(crate) const CART_CHANGED: &str = "the basket has changed since the form was shown";
+pub(crate) const ALREADY_PLACED: &str = "this form has already ordered something else";
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Order {
     pub(crate) number: i64,
-    /// Such as `2027-01-31`.
+    /// In UTC, such as `2027-01-31`.
     pub(crate) day: String,
+    /// Such as `2027-01-31T23:59:00Z`.
+    pub(crate) placed: String,
     pub(crate) address: String,
     pub(crate) lines: Vec<Line>,
     /// Whether it was placed within the last minute.
     pub(crate) is_new: bool,
+}
+
+/// The products and quantities of `lines`, such as `1x2,7x1`.
+pub(crate) fn summary(lines: &[Line]) -> String {
+    let part = |line: &Line| {
+        format!(
+            "{}x{}",
+            line.product,
+            line.quantity.clamp(1, shop::MAX_QUANTITY)
+        )
+    };
+    Vec::from_iter(lines.iter().map(part)).join(",")
 }
 
 /// The signed-in user's orders, the newest first.
@@ -35,9 +53,15 @@ pub(crate) async fn checkout_key() -> Result<String, ServerFnError> {
     ))
 }
 
-/// Makes an order of the basket, and empties it.
+/// Makes an order of the basket, and empties it. `shown` is the [`summary`] of what the form listed.
+///
+/// A reply can be lost, so the same form may come again. That corrects its order's address.
 #[server(endpoint = "place")]
-pub(crate) async fn place_order(key: String, address: String) -> Result<(), ServerFnError> {
+pub(crate) async fn place_order(
+    key: String,
+    address: String,
+    shown: Option<String>,
+) -> Result<(), ServerFnError> {
     use leptos_inlay::{href, server, use_slice};
 
     let user = server::user().ok_or(ServerFnError::new("sign in first"))?;
@@ -58,17 +82,23 @@ pub(crate) async fn place_order(key: String, address: String) -> Result<(), Serv
         "the basket has a product that is not for sale",
     ))?;
 
-    crate::database::with(|database| {
-        if database.has(&user.id, &key)? {
-            return Ok(());
-        }
-        if lines.is_empty() {
-            return Err(ServerFnError::new("the basket is empty"));
-        }
-        database.add(&user.id, &key, address, &lines)?;
-        basket.set(Vec::new());
-        Ok(())
+    let in_basket = summary(&lines);
+    let was_shown = |lines: &[Line]| shown.as_ref().is_none_or(|shown| *shown == summary(lines));
+    let ordered = crate::database::with(|database| {
+        let lines = match database.lines(&user.id, &key)? {
+            Some(placed) if was_shown(&placed) => placed,
+            Some(_) => return Err(ServerFnError::new(ALREADY_PLACED)),
+            None if !was_shown(&lines) => return Err(ServerFnError::new(CART_CHANGED)),
+            None if lines.is_empty() => return Err(ServerFnError::new("the basket is empty")),
+            None => lines,
+        };
+        database.save(&user.id, &key, address, &lines)?;
+        Ok(summary(&lines))
     })?;
+    // By the time a form comes again, the visitor may have filled a new basket.
+    if ordered == in_basket {
+        basket.set(Vec::new());
+    }
     server::redirect(href("/orders"));
     Ok(())
 }

@@ -3,7 +3,7 @@ use leptos_inlay::{href, set_title, use_slice};
 use shop::{Basket, use_translated};
 
 use crate::{
-    api::{MAX_ADDRESS, PlaceOrder, checkout_key},
+    api::{ALREADY_PLACED, CART_CHANGED, MAX_ADDRESS, PlaceOrder, checkout_key, summary},
     lines::Lines,
     words::WORDS,
 };
@@ -22,7 +22,13 @@ pub(crate) fn Checkout() -> impl IntoView {
             view! { <input type="hidden" name="key" value=key.await.ok() /> }
         })
     };
-    let has_failed = move || matches!(*place.value().read(), Some(Err(_)));
+    let problem = move || {
+        Some(match place.value().get()?.err()? {
+            ServerFnError::ServerError(cause) if cause == CART_CHANGED => words().cart_changed,
+            ServerFnError::ServerError(cause) if cause == ALREADY_PLACED => words().already_placed,
+            _ => words().not_placed,
+        })
+    };
     let content = move || {
         if is_empty.get() {
             return Either::Left(view! { <p class="empty">{move || words().empty_cart}</p> });
@@ -31,11 +37,12 @@ pub(crate) fn Checkout() -> impl IntoView {
             <div>{move || view! { <Lines lines=lines.get() /> }}</div>
             <ActionForm action=place>
                 <Suspense>{key_field}</Suspense>
+                <input type="hidden" name="shown" value=move || summary(&lines.get()) />
                 <label>
                     {move || words().address}
                     <input name="address" required maxlength=MAX_ADDRESS autocomplete="street-address" />
                 </label>
-                {move || has_failed().then(|| view! { <p role="alert">{words().not_placed}</p> })}
+                {move || problem().map(|text| view! { <p role="alert">{text}</p> })}
                 <button disabled=place.pending()>{move || words().place}</button>
             </ActionForm>
         })

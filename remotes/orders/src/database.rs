@@ -6,7 +6,7 @@ use std::{
 };
 
 use leptos::prelude::ServerFnError;
-use rusqlite::Connection;
+use rusqlite::{Connection, OptionalExtension};
 use shop::Line;
 
 use crate::api::Order;
@@ -49,17 +49,23 @@ impl Database {
         Ok(Self(connection))
     }
 
-    pub(crate) fn has(&self, user: &str, key: &str) -> Result<bool> {
-        let mut query = self
+    /// What the order with this key holds, if there is one.
+    pub(crate) fn lines(&self, user: &str, key: &str) -> Result<Option<Vec<Line>>> {
+        let query = "SELECT lines FROM orders WHERE user = ?1 AND key = ?2";
+        let json: Option<String> = self
             .0
-            .prepare("SELECT 1 FROM orders WHERE user = ?1 AND key = ?2")?;
-        Ok(query.exists([user, key])?)
+            .query_row(query, [user, key], |row| row.get(0))
+            .optional()?;
+        Ok(json
+            .map(|json| serde_json::from_str::<Vec<Line>>(&json))
+            .transpose()?)
     }
 
-    /// A second order with the same key is dropped, even if another process has stored the first.
-    pub(crate) fn add(&self, user: &str, key: &str, address: &str, lines: &[Line]) -> Result<()> {
+    /// A second order with the same key only changes the address, even if another process stored the first.
+    pub(crate) fn save(&self, user: &str, key: &str, address: &str, lines: &[Line]) -> Result<()> {
         self.0.execute(
-            "INSERT INTO orders (user, key, address, lines) VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO NOTHING",
+            "INSERT INTO orders (user, key, address, lines) VALUES (?1, ?2, ?3, ?4) \
+             ON CONFLICT (user, key) DO UPDATE SET address = excluded.address",
             [user, key, address, &serde_json::to_string(lines)?],
         )?;
         Ok(())
@@ -67,7 +73,8 @@ impl Database {
 
     pub(crate) fn orders(&self, user: &str) -> Result<Vec<Order>> {
         let mut query = self.0.prepare(
-            "SELECT number, date(placed), address, lines, placed > datetime('now', '-1 minute') \
+            "SELECT number, date(placed), address, lines, placed > datetime('now', '-1 minute'), \
+             strftime('%Y-%m-%dT%H:%M:%SZ', placed) \
              FROM orders WHERE user = ?1 ORDER BY number DESC",
         )?;
         let orders = query.query_and_then([user], |row| {
@@ -77,6 +84,7 @@ impl Database {
                 address: row.get(2)?,
                 lines: serde_json::from_str(&row.get::<_, String>(3)?)?,
                 is_new: row.get(4)?,
+                placed: row.get(5)?,
             })
         })?;
         orders.collect()
@@ -97,13 +105,15 @@ mod tests {
             ("ada", "2", "'); --"),
             ("sam", "1", "other"),
         ] {
-            database.add(user, key, address, &lines).unwrap();
+            database.save(user, key, address, &lines).unwrap();
         }
         let orders = database.orders("ada").unwrap();
         assert_eq!(
             Vec::from_iter(orders.iter().map(|it| &*it.address)),
-            ["'); --", "first"]
+            ["'); --", "again"]
         );
         assert_eq!(orders[0].lines, lines);
+        assert_eq!(database.lines("sam", "1").unwrap(), Some(lines.to_vec()));
+        assert_eq!(database.lines("sam", "2").unwrap(), None);
     }
 }

@@ -42,7 +42,7 @@ fn csv(orders: &[Order]) -> Result<Vec<u8>, ServerFnError> {
         .from_writer(Vec::from(BYTE_ORDER_MARK));
     writer.write_record([
         "Order",
-        "Date",
+        "Date in UTC",
         "Address",
         "Product",
         "Quantity",

@@ -1,4 +1,4 @@
-use leptos::{either::EitherOf3, prelude::*};
+use leptos::{either::EitherOf3, prelude::*, web_sys::js_sys::Date};
 use leptos_inlay::{href, set_status, set_title};
 use shop::use_translated;
 
@@ -54,9 +54,26 @@ fn Card(order: Order) -> impl IntoView {
         <article>
             <hgroup>
                 <h2>{move || words().order} " " {order.number}</h2>
-                <p><time>{order.day}</time> " · " <bdi>{order.address}</bdi></p>
+                <p><Day placed=order.placed utc_day=order.day /> " · " <bdi>{order.address}</bdi></p>
             </hgroup>
             <Lines lines=order.lines />
         </article>
     }
+}
+
+/// The visitor's own date. Only the browser knows their time zone, so the server names the one it uses.
+#[component]
+fn Day(placed: String, utc_day: String) -> impl IntoView {
+    let day = RwSignal::new(format!("{utc_day} UTC"));
+    let instant = placed.clone();
+    Effect::new(move || {
+        let date = Date::new(&instant.as_str().into());
+        let month = date.get_month() + 1;
+        day.set(format!(
+            "{}-{month:02}-{:02}",
+            date.get_full_year(),
+            date.get_date()
+        ));
+    });
+    view! { <time datetime=placed>{move || day.get()}</time> }
 }

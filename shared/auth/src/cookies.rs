@@ -8,7 +8,7 @@ use axum::{
 };
 use tower_sessions::cookie::Cookie;
 
-use crate::{Auth, routes};
+use crate::{Auth, form::typed_name, routes};
 
 pub(crate) const SESSION: &str = "inlay-session";
 pub(crate) const DEVICE: &str = "inlay-device";
@@ -55,7 +55,9 @@ pub(crate) async fn finish(State(auth): State<Auth>, request: Request, next: Nex
     headers.remove(header::SET_COOKIE);
     for cookie in cookies {
         let name = name_of(&cookie);
-        let is_ours = [SESSION, DEVICE].map(str::as_bytes).contains(&name)
+        let is_ours = [SESSION, DEVICE, typed_name::COOKIE]
+            .map(str::as_bytes)
+            .contains(&name)
             || name.starts_with(FLOW_PREFIX.as_bytes());
         let cookie = match (is_ours, is_own_route, is_https) {
             (true, false, _) => continue,

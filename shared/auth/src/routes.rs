@@ -4,7 +4,7 @@ use axum::{
     Json, Router,
     body::to_bytes,
     extract::{Request, State},
-    http::{HeaderMap, StatusCode, header},
+    http::{HeaderMap, StatusCode, Uri, header},
     response::{IntoResponse, Redirect, Response},
     routing::{get, post},
 };
@@ -14,6 +14,7 @@ use crate::{
     Auth,
     attempts::{Caller, device},
     cookies,
+    form::typed_name,
     next::{self, field},
     oidc,
     problem::Problem,
@@ -40,7 +41,7 @@ impl Auth {
     /// | `POST /_inlay/sign-in` | Checks `name` and `password`, and returns to `next` |
     /// | `GET /_inlay/sign-in/oidc?next=` | Leaves for the identity provider |
     /// | `GET /_inlay/sign-in/callback` | Returns from the provider: the redirect URI to register |
-    /// | `POST /_inlay/sign-out` | Ends the session, and clears saved slices except `prefs`. 503 if the store is down |
+    /// | `POST /_inlay/sign-out` | Ends the session, and clears saved slices except `prefs`. With `?next=`, leads on to the form. 503 if the store is down |
     /// | `GET /_inlay/jwks.json` | Gives the key that verifies [tokens](Self::token) |
     pub fn routes(&self) -> Router {
         Router::new()
@@ -95,24 +96,43 @@ async fn with_password(State(auth): State<Auth>, session: Session, request: Requ
         Ok(device) => {
             let mut response = auth.conclude(Ok(()), &next);
             cookies::set(&mut response, &device);
+            if typed_name::read(&request.headers).is_some() {
+                cookies::expire(
+                    &mut response,
+                    typed_name::COOKIE,
+                    &auth.0.site.path(SIGN_IN),
+                );
+            }
             response
         }
         Err(problem) => {
             // The name is not logged, since it is sometimes a password typed in the wrong field.
             tracing::info!(?address, problem = problem.code(), "a sign-in failed");
-            auth.conclude(Err(problem), &next)
+            let mut response = auth.conclude(Err(problem), &next);
+            let typed = typed_name::cookie(&auth.0.site, field(&form, "name").trim());
+            cookies::set(&mut response, &typed);
+            response
         }
     }
 }
 
-async fn sign_out(State(auth): State<Auth>, session: Session, request: HeaderMap) -> Response {
+async fn sign_out(
+    State(auth): State<Auth>,
+    session: Session,
+    uri: Uri,
+    request: HeaderMap,
+) -> Response {
     // The cookies stay, so that the visitor can try again.
     let Ok(at_provider) = sessions::end(&session, &auth.0.store).await else {
         let headers = [(header::CACHE_CONTROL, "no-store")];
         let cause = "you are still signed in, since the session store does not answer: try again";
         return (StatusCode::SERVICE_UNAVAILABLE, headers, cause).into_response();
     };
-    let mut response = redirect(&at_provider.unwrap_or_else(|| auth.0.site.path("/")));
+    let here = match field(uri.query().unwrap_or_default(), "next").as_str() {
+        "" => auth.0.site.path("/"),
+        next => auth.sign_in_url(next),
+    };
+    let mut response = redirect(&at_provider.unwrap_or(here));
     cookies::expire(&mut response, cookies::SESSION, &auth.0.site.cookie_path());
     for cookie in cookies::sent(&request) {
         // Language and theme belong to the browser. Other slices belong to the user who left.

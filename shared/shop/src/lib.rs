@@ -1,12 +1,15 @@
-//! What the shop's teams share: the basket, the stock, the list of languages, and how a price is written.
+//! What the shop's teams share: the basket, the stock, the list of languages, and how a price is
+//! written and a search is matched.
 
 mod basket;
 mod price;
+mod search;
 mod stock;
 mod translated;
 
 pub use basket::{Basket, BasketStore, Line, MAX_QUANTITY};
 pub use price::price;
+pub use search::has_words;
 pub use stock::{Item, STOCK};
 pub use translated::{Translated, use_translated};
 

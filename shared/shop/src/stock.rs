@@ -9,7 +9,7 @@ pub struct Item {
     pub id: &'static str,
     /// Its price.
     pub cents: u32,
-    /// English words that find it in every language, so that one link or layout suits them all.
+    /// Words that find it in every language: its collections, other names, and irregular plurals.
     pub tags: &'static str,
     /// Its name.
     pub name: Translated<&'static str>,
@@ -39,7 +39,7 @@ pub static STOCK: &[Item] = &[
     Item {
         id: "1",
         cents: 2400,
-        tags: "mugs cups coffee tea",
+        tags: "mugs cups coffee tea أكواب",
         name: Translated {
             en: "Stoneware mug",
             fr: "Tasse en grès",
@@ -54,7 +54,7 @@ pub static STOCK: &[Item] = &[
     Item {
         id: "2",
         cents: 5800,
-        tags: "teapot tea",
+        tags: "teapot tea أباريق",
         name: Translated {
             en: "Round teapot",
             fr: "Théière ronde",
@@ -99,7 +99,7 @@ pub static STOCK: &[Item] = &[
     Item {
         id: "5",
         cents: 3800,
-        tags: "bowl fruit",
+        tags: "bowl fruit أوعية",
         name: Translated {
             en: "Fruit bowl",
             fr: "Coupe à fruits",
@@ -114,7 +114,7 @@ pub static STOCK: &[Item] = &[
     Item {
         id: "6",
         cents: 8900,
-        tags: "lamp light",
+        tags: "lamp light مصابيح",
         name: Translated {
             en: "Table lamp",
             fr: "Lampe de table",
@@ -129,7 +129,7 @@ pub static STOCK: &[Item] = &[
     Item {
         id: "7",
         cents: 1600,
-        tags: "mugs cups coffee tea",
+        tags: "mugs cups coffee tea أكواب",
         name: Translated {
             en: "Enamel mug",
             fr: "Tasse émaillée",
@@ -144,7 +144,7 @@ pub static STOCK: &[Item] = &[
     Item {
         id: "8",
         cents: 2800,
-        tags: "planter pot",
+        tags: "planter pot أصص",
         name: Translated {
             en: "Clay planter",
             fr: "Pot en terre",
@@ -159,7 +159,7 @@ pub static STOCK: &[Item] = &[
     Item {
         id: "9",
         cents: 3600,
-        tags: "board wood",
+        tags: "board wood ألواح",
         name: Translated {
             en: "Olive board",
             fr: "Planche en olivier",
@@ -174,7 +174,7 @@ pub static STOCK: &[Item] = &[
     Item {
         id: "10",
         cents: 2200,
-        tags: "mugs cups coffee tea",
+        tags: "mugs cups coffee tea أكواب",
         name: Translated {
             en: "Striped mug",
             fr: "Tasse rayée",
@@ -204,7 +204,7 @@ pub static STOCK: &[Item] = &[
     Item {
         id: "12",
         cents: 2600,
-        tags: "jug milk",
+        tags: "jug milk أباريق",
         name: Translated {
             en: "Milk jug",
             fr: "Pot à lait",

@@ -1,7 +1,9 @@
 //! The content of the sign-in page, and of the page for a sign-out that failed.
 
+pub(crate) mod typed_name;
 mod words;
 
+use axum::http::HeaderMap;
 use leptos_inlay_protocol::markup::Text;
 
 use crate::{
@@ -28,13 +30,23 @@ impl Auth {
     /// The form for `GET /_inlay/sign-in`, given that request's query. It speaks English, French
     /// and Arabic, and English for any other language tag.
     pub fn form(&self, language: &str, query: &str) -> Form {
+        self.form_for(language, query, &HeaderMap::new())
+    }
+
+    /// The same [form](Self::form), given the request's headers too. After a failed sign-in it
+    /// still has the user name.
+    pub fn form_for(&self, language: &str, query: &str, request: &HeaderMap) -> Form {
         let site = &self.0.site;
         let words = words::of(language);
         let query = query.strip_prefix('?').unwrap_or(query);
         let next = next::on_site(site, &field(query, "next"));
 
         let mut html = opening(words, words.sign_in);
-        if let Some(problem) = Problem::from_code(&field(query, "problem")) {
+        let problem = Problem::from_code(&field(query, "problem"));
+        let typed = problem
+            .and_then(|_| typed_name::read(request))
+            .unwrap_or_default();
+        if let Some(problem) = problem {
             html += &format!(r#"<p role="alert">{}</p>"#, words.problem(problem));
         }
         if self.0.accounts.is_some() {
@@ -43,6 +55,7 @@ impl Auth {
                 action = Text(&site.path(routes::SIGN_IN)),
                 next = Text(&next),
                 name = words.name,
+                typed_name = Text(&typed),
                 password = words.password,
                 sign_in = words.sign_in,
             );

@@ -49,3 +49,24 @@ async fn a_link_cannot_write_on_the_page() {
         "{html}"
     );
 }
+
+#[tokio::test]
+async fn a_failed_sign_in_keeps_the_name_as_text_and_out_of_the_address() {
+    let setup = Setup::with_ada("");
+    let site = setup.start().await;
+    let mut browser = Browser::default();
+    let response = browser.sign_in(&site, "\"><b>é", "wrong").await;
+    assert_eq!(
+        location(&response),
+        "/_inlay/sign-in?next=%2Forders&problem=credentials"
+    );
+
+    let mut headers = axum::http::HeaderMap::new();
+    headers.insert("cookie", browser.cookie_header().parse().unwrap());
+    let auth = setup.auth().await.unwrap();
+    let html = auth.form_for("en", "problem=credentials", &headers).html;
+    assert!(html.contains("é\"") && !html.contains("<b>"), "{html}");
+
+    browser.sign_in(&site, "ada", PASSWORD).await;
+    assert_eq!(Vec::from_iter(browser.cookies.keys()), [DEVICE, SESSION]);
+}
