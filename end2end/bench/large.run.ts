@@ -26,7 +26,7 @@ function publish(registry: string, folder: string): void {
 test("lazy routes", async ({ page, started }) => {
   const [site, registry] = [scratch(), scratch()];
   // cargo-leptos runs wasm-opt.
-  const PATH = [process.env.PATH, join(targetFolder(), "binaryen/bin")].join(delimiter);
+  const PATH = [process.env.PATH, join(targetFolder(), "wasm-opt/bin")].join(delimiter);
   execFileSync("cargo", ["leptos", "build", "--split", "--release", "--frontend-only"], {
     cwd: join(root, "end2end/bench/lazy"),
     env: { ...process.env, PATH, LEPTOS_SITE_ROOT: site },

@@ -21,6 +21,7 @@ pub(crate) struct Search {
 
 pub(crate) async fn home(Query(search): Query<Search>, request: Request) -> Response {
     let catalog = Catalog {
+        in_address: true,
         query: search.q,
         ..Catalog::default()
     };

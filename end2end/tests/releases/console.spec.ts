@@ -66,7 +66,7 @@ test("it shows the shop, in light and dark, and axe finds nothing", async ({
   );
   await region(page, "Live").getByRole("link", { name: "catalog" }).click();
   await expect(region(page, "Releases")).toContainText(/\d kB/);
-  await expect(region(page, "Props of 0.1.0")).toContainText("What the grid's filter starts with.");
+  await expect(region(page, "Props of 0.1.0")).toContainText("The grid's filter.");
   await expect(page.getByText("export type Props").first()).toContainText('"query"?: string');
   await expect(region(page, "Changes")).toContainText(/Larger picturescatalog-team/);
   await expect(page.getByRole("group", { name: "Who mounts whom" }).getByRole("link")).toHaveText([

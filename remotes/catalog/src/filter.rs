@@ -6,7 +6,7 @@ use crate::words::WORDS;
 
 /// The grid's search field. It is a form, so it also works without JavaScript.
 #[component]
-pub(crate) fn Filter(text: RwSignal<String>) -> impl IntoView {
+pub(crate) fn Filter(text: RwSignal<String>, in_address: bool) -> impl IntoView {
     let words = use_translated(&WORDS);
 
     let class = style! {
@@ -42,7 +42,7 @@ pub(crate) fn Filter(text: RwSignal<String>) -> impl IntoView {
             color: var(--inlay-color-muted);
         }
     };
-    // Each edit sends the form, which puts the filter in the address. The loader takes it with no
+    // Sending the form puts the filter in the address. In a shell's page the loader takes it with no
     // load: `replace` adds nothing to the history, and `data-noscroll` keeps the focus.
     view! { class=class,
         <form role="search" prop:replace=true data-noscroll>
@@ -55,8 +55,8 @@ pub(crate) fn Filter(text: RwSignal<String>) -> impl IntoView {
                     placeholder=move || words().filter_example
                     value=text.get_untracked()
                     bind:value=text
-                    on:input:target=|event| {
-                        if let Some(form) = event.target().form() {
+                    on:input:target=move |event| {
+                        if in_address && let Some(form) = event.target().form() {
                             let _ = form.request_submit();
                         }
                     }

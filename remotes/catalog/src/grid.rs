@@ -11,6 +11,7 @@ pub(crate) fn Grid(
     products: StoredValue<Vec<Product>>,
     collection: Memo<Option<String>>,
     filter: RwSignal<String>,
+    in_address: bool,
     on_add: Callback<Product>,
 ) -> impl IntoView {
     let words = use_translated(&WORDS);
@@ -74,7 +75,7 @@ pub(crate) fn Grid(
                 <h1>{move || words().heading(collection.read().as_deref())}</h1>
                 <p>{move || words().introduction}</p>
             </hgroup>
-            <Filter text=filter />
+            <Filter text=filter in_address />
         </div>
         <ul>{cards}</ul>
         <div role="status">{no_match}</div>

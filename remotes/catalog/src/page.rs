@@ -47,7 +47,10 @@ pub fn CatalogView(props: Signal<Catalog>, events: Emitter<CatalogEvent>) -> imp
         Suspend::new(async move {
             match products.await {
                 Ok(products) => {
-                    Either::Left(view! { <Shelves products id collection filter on_add /> })
+                    let in_address = props.read_untracked().in_address;
+                    Either::Left(
+                        view! { <Shelves products id collection filter in_address on_add /> },
+                    )
                 }
                 Err(_) => {
                     set_status(503);
@@ -66,6 +69,7 @@ fn Shelves(
     id: Memo<Option<String>>,
     collection: Memo<Option<String>>,
     filter: RwSignal<String>,
+    in_address: bool,
     on_add: Callback<Product>,
 ) -> impl IntoView {
     let language = use_language();
@@ -80,7 +84,7 @@ fn Shelves(
     view! {
         {move || page().describe(collection.read().as_deref(), &language.read())}
         {move || match page() {
-            Page::Grid => EitherOf3::A(view! { <Grid products collection filter on_add /> }),
+            Page::Grid => EitherOf3::A(view! { <Grid products collection filter in_address on_add /> }),
             Page::Product(product) => EitherOf3::B(view! { <Details product=*product on_add /> }),
             Page::NotFound(heading) => EitherOf3::C(view! { <NotFound heading /> }),
         }}

@@ -71,7 +71,8 @@ impl Guest {
         let module = Module::new(&engine, wasm).context("the server module is not valid")?;
         ensure!(
             module.get_export(guest::POLL).is_some(),
-            "the server module has no entry: have the crate's `ssr` feature turn on `leptos_inlay/ssr`"
+            "the server module has no entry: put `#[remote]` on the component that hosts should mount, \
+             and have the crate's `ssr` feature turn on `leptos_inlay/ssr`"
         );
         let limits = StoreLimitsBuilder::new().memory_size(MEMORY_MB << 20);
         let host = State {

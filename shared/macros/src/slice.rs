@@ -126,6 +126,8 @@ pub(crate) fn expand(input: &DeriveInput, origin: crate::Origin) -> Result<Token
         #[derive(::core::clone::Clone, ::core::marker::Copy)]
         #visibility struct #store<__S: #root::Signals #signals> {
             #(#idents: __S::Field<#types>,)*
+            // A slice may have no fields.
+            __signals: ::core::marker::PhantomData<__S>,
         }
 
         impl<__S: #root::Signals> #store<__S> {
@@ -139,7 +141,10 @@ pub(crate) fn expand(input: &DeriveInput, origin: crate::Origin) -> Result<Token
             const MIGRATE: ::core::option::Option<#root::__private::Migrate<Self>> = #migrate;
 
             fn connect<__S: #root::Signals>(self, slice: &__S::OpenSlice) -> #store<__S> {
-                #store { #(#idents: __S::field(slice, #keys, self.#idents),)* }
+                #store {
+                    #(#idents: __S::field(slice, #keys, self.#idents),)*
+                    __signals: ::core::marker::PhantomData,
+                }
             }
         }
 

@@ -11,8 +11,10 @@ use serde::{Deserialize, Serialize};
 pub struct Catalog {
     /// The id of the product to show in place of the grid.
     pub product: Option<String>,
-    /// The grid's filter. The catalog puts it in the address as `q`, for the host to pass back.
+    /// The grid's filter.
     pub query: String,
+    /// Whether each edit of the filter goes into the address as `q`, for the host to pass back.
+    pub in_address: bool,
     /// The collection that the grid is limited to, such as `mugs`. An unknown one is not found.
     pub collection: Option<String>,
 }

@@ -124,6 +124,7 @@ const EVERY_SETTING: &str = r#"
 assets_origin = "https://cdn.test"
 base_path = "/shop"
 cache = "/cache"
+cache_mb = 6
 demo = true
 dev = true
 dictionaries = true

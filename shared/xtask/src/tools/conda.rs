@@ -28,6 +28,7 @@ pub(super) fn ensure(workspace: &Workspace, name: &str) -> Result<()> {
         .with_context(|| {
             format!("put `{name}` on PATH, or micromamba or conda to install it with")
         })?;
+    let package = if name == "wasm-opt" { "binaryen" } else { name };
     let folder = workspace.target.join(name);
     announce(&format!(
         "Installing {name} with {installer}, in {}",
@@ -36,7 +37,7 @@ pub(super) fn ensure(workspace: &Workspace, name: &str) -> Result<()> {
     workspace
         .command(installer)
         .args(["create", "--yes", "--quiet", "--override-channels"])
-        .args(["--channel", "conda-forge", name, "--prefix"])
+        .args(["--channel", "conda-forge", package, "--prefix"])
         .arg(&folder)
         .run()
 }

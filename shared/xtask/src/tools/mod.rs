@@ -80,6 +80,6 @@ pub(crate) fn for_full_tests(workspace: &Workspace) -> Result<()> {
 pub(crate) fn for_measuring(workspace: &Workspace) -> Result<()> {
     apt::ensure("wrk", "wrk")?;
     cargo_leptos::ensure(workspace)?;
-    conda::ensure(workspace, "binaryen")?;
+    conda::ensure(workspace, "wasm-opt")?;
     node::ensure_packages(workspace, "end2end/bench/peers")
 }
