@@ -14,6 +14,9 @@ use crate::{
 
 /// The fixtures whose dependencies take minutes to build, so only `--full` lints them.
 const SLOW_FIXTURES: [&str; 2] = ["journal", "libraries"];
+/// Leptos compiles a lazy route for the sandbox only with the command's help, so this remote's server
+/// code is linted natively alone.
+const WITH_LAZY_ROUTES: &str = "help";
 const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -141,7 +144,7 @@ fn lint_rust(workspace: &Workspace, scope: Scope, steps: &mut Steps) -> Result<(
             .map(|parent| workspace.root.join(parent));
         clippy_wasm(workspace, "ssr", |package| {
             let is_remote = parents.iter().any(|it| package.folder.parent() == Some(it));
-            is_remote && !package.is_service
+            is_remote && !package.is_service && package.name != WITH_LAZY_ROUTES
         })
     })
 }
