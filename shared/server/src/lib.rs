@@ -31,9 +31,9 @@ mod error;
 
 mod random;
 
-mod memory;
-
 mod settings;
+
+mod memory;
 
 mod visitor;
 
