@@ -222,6 +222,7 @@ fn two_teams_ship_with_only_their_tokens_on_a_folder() {
 }
 
 #[test]
+#[ignore = "takes minutes: `cargo xtask test --full` runs it"]
 fn two_teams_ship_with_only_their_tokens_on_s3() {
     let s3 = S3::start();
     two_teams_ship_with_only_their_tokens(&s3.direct());
