@@ -36,11 +36,24 @@ const SCRIPTS = [
 
 /** Long names of properties that only `loader.js` itself uses, and so may shorten. */
 const LOADERS_OWN = new RegExp(
-  `^(${`broken bundle canRoute catchUp changed connect currentLink declaration declare defaults
-  documentTitle field glue glueUrl hasLostComments headToHydrate heldTitle knows life listener
+  `^(${`broken bundle canRoute catchUp changed connect currentLink declare defaults
+  documentTitle field glue glueUrl hasLostComments headToHydrate heldTitle knows listener
   marker migrate notify own place prepare receive recover routers serve served shape snapshot
   stop surroundings unread unreadable watchers`.replace(/\s+/g, "|")})$`,
 );
+
+const SHORTENING = { properties: { regex: LOADERS_OWN, builtins: true } };
+
+/**
+ * Asks the minifier what it would shorten, since a pattern would miss destructuring and shorthands.
+ * @param {string} code
+ */
+async function usesOfLoadersOwn(code) {
+  /** @type {{ props?: { props: object } }} */
+  const nameCache = {};
+  await minify(code, { module: true, compress: false, mangle: SHORTENING, nameCache });
+  return Object.keys(nameCache.props?.props ?? {}).map((it) => it.slice(1));
+}
 
 const { values: options } = parseArgs({
   options: { check: { type: "boolean" }, out: { type: "string" } },
@@ -58,9 +71,8 @@ for (const { name, folder, entry = "src/index.ts", map } of SCRIPTS) {
     sourcemap: "inline",
     write: false,
   });
-  for (const [, used] of name === "loader" ? [] : outputFiles[0].text.matchAll(/(?<!\.)\.(\w+)/g))
-    if (LOADERS_OWN.test(used))
-      throw new Error(`${name} uses \`${used}\`: take it out of LOADERS_OWN`);
+  const used = name === "loader" ? [] : await usesOfLoadersOwn(outputFiles[0].text);
+  if (used.length) throw new Error(`${name} uses ${used.join(", ")}: take that out of LOADERS_OWN`);
   // In brotli, terser's output is 4% smaller than esbuild's own.
   const small = await minify(outputFiles[0].text, {
     module: true,
@@ -72,7 +84,7 @@ for (const { name, folder, entry = "src/index.ts", map } of SCRIPTS) {
       unsafe_methods: true,
       lhs_constants: false,
     },
-    mangle: name !== "loader" || { properties: { regex: LOADERS_OWN, builtins: true } },
+    mangle: name !== "loader" || SHORTENING,
     sourceMap: map !== "none" && {
       content: "inline",
       includeSources: true,
