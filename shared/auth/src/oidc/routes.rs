@@ -14,7 +14,7 @@ use crate::{
     Auth, cookies,
     next::{self, field},
     problem::Problem,
-    routes::{OIDC, redirect},
+    routes::{OIDC, SIGN_IN, redirect},
     sessions,
 };
 
@@ -52,7 +52,10 @@ async fn from_provider(
     let flow = Flow::resume(&auth.0.keys, &request, &field(&query, "state"));
     let (Some(provider), Some(flow)) = (&auth.0.provider, flow) else {
         tracing::info!("a single sign-on timed out, or began in another browser or origin");
-        return auth.conclude(Err(Problem::Provider), "");
+        // A developer takes the answer from the address to the workbench where the flow began. It is
+        // of no use without that flow's cookie.
+        let form = next::via(&auth.0.site, SIGN_IN, "", Some(Problem::Provider));
+        return redirect(&format!("{form}#{query}"));
     };
     let outcome = match provider.identify(&flow, &query).await {
         Ok(identity) => sessions::begin(&session, identity).await,

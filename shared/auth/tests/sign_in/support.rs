@@ -165,7 +165,8 @@ pub(crate) fn location(response: &Response<Body>) -> &str {
 }
 
 pub(crate) fn problem(response: &Response<Body>) -> Option<&str> {
-    Some(location(response).split_once("&problem=")?.1)
+    let (_, rest) = location(response).split_once("&problem=")?;
+    rest.split('#').next()
 }
 
 pub(crate) fn set_cookies(response: &HeaderMap) -> Vec<Cookie<'_>> {

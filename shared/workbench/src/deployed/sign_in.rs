@@ -1,5 +1,6 @@
 //! Single sign-on. An identity provider sends the browser back only to the site's own address, which
-//! lacks the cookie of the sign-in that began here. So the developer brings that address back by hand.
+//! lacks the cookie of the sign-in that began here. The site then shows its form, with the provider's
+//! answer as the address's fragment, and the developer brings that address back by hand.
 
 use std::sync::Arc;
 
@@ -87,11 +88,17 @@ pub(super) async fn resume(
 ) -> Response {
     let origin = &deployed.proxy.origin;
     let url = Url::parse(url.trim()).map(String::from).unwrap_or_default();
-    match on_origin(&url, origin).filter(|path| !path.starts_with("//")) {
-        Some(path) => Redirect::to(path).into_response(),
+    let answer = on_origin(&url, origin).and_then(|path| path.split_once('#'));
+    match answer {
+        Some((_, answer)) => {
+            let base = &deployed.bench.context.base;
+            let callback = format!("{base}/_inlay/sign-in/callback?{answer}");
+            Redirect::to(&callback).into_response()
+        }
         None => {
             let cause = format!(
-                "that is not an address on {origin}: go back, and paste the one that the tab ends on"
+                "that address has no answer from the provider: go back, and paste the whole address \
+                 on {origin} that the tab ends on. The site's shell must be of Inlay 0.1.1 or later"
             );
             (StatusCode::BAD_REQUEST, cause).into_response()
         }
