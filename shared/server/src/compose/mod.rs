@@ -99,7 +99,7 @@ pub(crate) async fn compose(
     };
     visitor.preview = site.mark().to_owned();
     let new_id = site.has_canary().then(|| visitor.identify()).flatten();
-    let is_personal = site.has_canary() || visitor::has_slices(headers);
+    let is_personal = site.has_canary() || site.preview.is_some() || visitor::has_slices(headers);
     let page = visitor.page(headers, &pages.settings);
     let view = site.view(visitor.id.as_deref());
     let visit = Arc::new(Visit {
