@@ -14,7 +14,11 @@ const layout = (name: string) => `[[layout]]
   cache_control = "public, s-maxage=60"
   areas = ["main"]
   scripts = ["count.js"]
-  remote = [${["badge", "header", "note"].map((it) => `{ name = "${it}", area = "main" }`)}]
+  remote = [
+    { name = "badge", area = "main" },
+    { name = "header", area = "main", props = { links = [] } },
+    { name = "note", area = "main" },
+  ]
   `;
 
 const test = testInEachEngine(async () => {

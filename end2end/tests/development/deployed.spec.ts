@@ -156,6 +156,7 @@ onShop(
       );
       expect((await answered).status()).toBe(403);
     }
+    await expect.poll(() => problems.length).toBe(2);
     dropProblems(problems, /status of 403/);
     await page.getByRole("link").click();
     await allMounted(page);

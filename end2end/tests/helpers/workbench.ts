@@ -30,7 +30,7 @@ export async function serving(child: ChildProcessWithoutNullStreams, folder?: st
       log += chunk;
       const url = /Serving (http:\S+)\n/.exec(log)?.[1];
       // cargo-leptos goes on watching when a build fails.
-      if (url || /^error/m.test(log)) resolve(url);
+      if (url || /^error.*\n/m.test(log)) resolve(url);
     };
     child.stdout.on("data", read);
     child.stderr.on("data", read);

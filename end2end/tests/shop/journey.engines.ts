@@ -73,13 +73,13 @@ test("after Back from another site's page, the filter's field says what it filte
 }) => {
   await tab.open("/");
   await tab.type("[name=q]", "mug");
-  await tab.expectCount(CARDS).toBe(3);
+  await tab.expect("location.search").toBe("?q=mug");
   await tab.goto("/_inlay/health");
   await tab.go(-1);
   await tab.live("/");
   const seen = (css: string) =>
     `${document.querySelector("[name=q]").value}:${document.querySelectorAll(css).length}`;
-  await tab.expect(seen, CARDS).toMatch(/^(mug:3|:12)$/);
+  await tab.expect(seen, CARDS).toBe("mug:3");
 });
 
 test("a link that is followed just after a change of language leads there", async ({
