@@ -118,12 +118,14 @@ test("no signed-in page, preview or canary is shared, or taken from the cache", 
   await expectOwn("inlay-visitor=1", 'version="1.0.2"');
 });
 
-test("a misspelt directive is refused, with its line", async () => {
-  const file = join(scratch(), "pages.toml");
-  writeFileSync(file, layout("public, maxage=60"));
-  const { code, said } = await inlay(join(scratch(), "registry"), "apply", file);
-  expect([code, said]).toEqual([
-    1,
-    expect.stringMatching(/pages.toml:4: "maxage=60" is not a directive/),
-  ]);
-});
+for (const [caching, cause] of Object.entries({
+  "public, maxage=60": '"maxage=60" is not a directive',
+  "no-store, s-maxage=5": '"no-store" and "s-maxage=5" do not go together',
+  "max-age=1, public, max-age=500": '"max-age=1" and "max-age=500" do not go together',
+}))
+  test(`"${caching}" is refused, with its line`, async () => {
+    const file = join(scratch(), "pages.toml");
+    writeFileSync(file, layout(caching));
+    const { code, said } = await inlay(join(scratch(), "registry"), "apply", file);
+    expect([code, said]).toEqual([1, expect.stringContaining(`pages.toml:4: ${cause}`)]);
+  });

@@ -40,14 +40,28 @@ impl TryFrom<String> for CacheControl {
             }
             None => FLAGS.contains(&directive),
         };
-        let mut directives = text.split(',').map(|it| it.trim_matches(' '));
-        match directives.find(|it| !is_known(it)) {
-            None => Ok(Self(text)),
-            Some(unknown) => Err(format!(
+        let directives = Vec::from_iter(text.split(',').map(|it| it.trim_matches(' ')));
+        if let Some(unknown) = directives.iter().find(|it| !is_known(it)) {
+            return Err(format!(
                 "{unknown:?} is not a directive for a page: use {}, or one of {} with `=` and seconds",
                 FLAGS.join(", "),
                 DURATIONS.join(", ")
-            )),
+            ));
         }
+        for (at, first) in directives.iter().enumerate() {
+            if let Some(second) = directives[at + 1..].iter().find(|it| clash(first, it)) {
+                return Err(format!(
+                    "{first:?} and {second:?} do not go together: keep one of them"
+                ));
+            }
+        }
+        Ok(Self(text))
     }
+}
+
+/// Caches do not agree on which of two such directives wins.
+fn clash(first: &str, second: &str) -> bool {
+    let names = [first, second].map(|it| it.split_once('=').map_or(it, |(name, _)| name));
+    let has = |any: [&str; 2]| names.iter().any(|name| any.contains(name));
+    names[0] == names[1] || (has(["public", "s-maxage"]) && has(["private", "no-store"]))
 }
