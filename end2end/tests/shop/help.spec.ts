@@ -78,6 +78,14 @@ for (const [where, test] of [
       await isSameLoad();
     });
 
+    test("a rating on a directly loaded article leaves the address alone", async ({ page }) => {
+      await open(page, "/help/topics/care/mugs");
+      await expect(page.locator("[name=page]")).toBeDisabled();
+      await page.getByRole("button", { name: "Yes" }).click();
+      await expect(page.getByText("Thank you for telling us.")).toBeVisible();
+      await expect(page).toHaveURL("/help/topics/care/mugs");
+    });
+
     test("a question is decoded once", async ({ page }) => {
       await open(page, "/help/search?q=%2541");
       const question = page.getByRole("searchbox", { name: "Your question" });

@@ -19,12 +19,11 @@ use crate::{
 /// The help centre's path on the site.
 pub const BASE: &str = "/help";
 
-/// Where the app is, which language it speaks, and whether it is live.
+/// Where the app is, and which language it speaks.
 #[derive(Clone, Copy)]
 pub(crate) struct Site {
     base: StoredValue<String>,
     pub(crate) language: Signal<String>,
-    pub(crate) is_hydrated: RwSignal<bool>,
 }
 
 impl Site {
@@ -41,24 +40,28 @@ impl Site {
     }
 }
 
+/// A lazy route needs its own: it hydrates after the app, and hydration writes no attribute.
+pub(crate) fn use_is_hydrated() -> RwSignal<bool> {
+    let is_hydrated = RwSignal::new(false);
+    Effect::new(move || is_hydrated.set(true));
+    is_hydrated
+}
+
 /// The whole help centre, at `base`.
 #[component]
 pub fn App(#[prop(into)] base: String, #[prop(into)] language: Signal<String>) -> impl IntoView {
-    let is_hydrated = RwSignal::new(false);
     let site = Site {
         base: StoredValue::new(base.clone()),
         language,
-        is_hydrated,
     };
     provide_context(site);
     provide_meta_context();
-    Effect::new(move || is_hydrated.set(true));
     let old_returns =
         move || view! { <Redirect path=site.url("/topics/orders/returns") options=whole_path() /> };
     view! {
         <Title formatter=|page: String| shop::title(&page) />
         <Router base>
-            <div class="help" data-hydrated=is_hydrated>
+            <div class="help" data-hydrated=use_is_hydrated()>
                 <Bar />
                 <Routes fallback=NotFound>
                     <Route path=path!("") view=Home />

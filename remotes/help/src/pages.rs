@@ -9,7 +9,7 @@ use leptos_router::{
 
 use crate::{
     api::{Rate, search},
-    app::{Site, use_question},
+    app::{Site, use_is_hydrated, use_question},
     articles::{self, Article, TOPICS, Topic},
 };
 
@@ -177,7 +177,7 @@ fn Rating(article: &'static str) -> impl IntoView {
     view! {
         <ActionForm action=rate attr:class="rating">
             <input type="hidden" name="article" value=article />
-            <input type="hidden" name="page" value=page disabled=move || site.is_hydrated.get() />
+            <input type="hidden" name="page" value=page disabled=use_is_hydrated() />
             <p role="status">{status}</p>
             <button name="helpful" value="true">{move || site.words().yes}</button>
             <button name="helpful" value="false">{move || site.words().no}</button>
