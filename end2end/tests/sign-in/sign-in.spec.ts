@@ -71,7 +71,7 @@ test("an anonymous visitor checks out, and the order is there after a restart", 
   const placing = page.waitForRequest("**/place");
   await page.getByRole("button", { name: "Place order" }).click();
   await expect(page).toHaveURL(`${shop.url}/orders`);
-  await expect(page.getByRole("status")).toHaveText("Thank you. Your order is confirmed.");
+  await expect(page.getByRole("status")).toHaveText("Thank you. The order below is confirmed.");
   await expect(page.getByRole("article")).toHaveText(
     /1 Kiln Lane <b>.*2 × Stoneware mug.*Total €106.00/,
   );

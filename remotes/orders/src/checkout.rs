@@ -31,7 +31,12 @@ pub(crate) fn Checkout() -> impl IntoView {
     };
     let content = move || {
         if is_empty.get() {
-            return Either::Left(view! { <p class="empty">{move || words().empty_cart}</p> });
+            // An order empties the cart even if its confirmation is lost on the way.
+            return Either::Left(view! {
+                <p class="empty">
+                    {move || words().empty_cart} " " <a href=href("/orders")>{move || words().orders}</a>
+                </p>
+            });
         }
         Either::Right(view! {
             <div>{move || view! { <Lines lines=lines.get() /> }}</div>
