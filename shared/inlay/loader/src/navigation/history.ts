@@ -80,7 +80,10 @@ function beforeDefault<Type extends "click" | "submit">(
 ): void {
   const onCapture = (event: WindowEventMap[Type]): void => {
     const last = (seen: Event): void => {
-      if (seen === event && !event.defaultPrevented) act(event);
+      if (seen !== event) return;
+      // Many clicks in one task would otherwise pile up listeners.
+      removeEventListener(type, last);
+      if (!event.defaultPrevented) act(event);
     };
     addEventListener(type, last);
     setTimeout(() => removeEventListener(type, last));
