@@ -45,7 +45,8 @@ spec:
             httpGet: { path: /_inlay/ready, port: http }
             periodSeconds: 2
           resources:
-            requests: { cpu: "1", memory: 256Mi }
+            # Room for full caches and a burst of large pages together.
+            requests: { cpu: "1", memory: 512Mi }
           securityContext:
             runAsNonRoot: true
             readOnlyRootFilesystem: true

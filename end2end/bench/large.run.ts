@@ -86,7 +86,7 @@ test("a burst of large pages", async ({ started }) => {
     const shell = await started(startInlay({ ...env, INLAY_LIMITS__DEADLINE_MS: "60000" }));
     // No two are alike, so each is rendered.
     const burst = Array.from({ length: 200 }, async (_, at) =>
-      (await fetch(`${shell.url}/items/${4500 + at}`)).text(),
+      (await fetch(`${shell.url}/items/${6700 + at}`)).text(),
     );
     for (const html of await Promise.all(burst)) {
       expect(html.match(/ state="server"/g)).toHaveLength(3);
