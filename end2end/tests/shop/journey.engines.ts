@@ -75,6 +75,10 @@ test("after Back from another site's page, the filter's field says what it filte
   await tab.type("[name=q]", "mug");
   await tab.expect("location.search").toBe("?q=mug");
   await tab.goto("/_inlay/health");
+  // In Firefox `goto` can return before this page has loaded, and Back would then do nothing.
+  await tab
+    .expect("[location.pathname, document.readyState]")
+    .toEqual(["/_inlay/health", "complete"]);
   await tab.go(-1);
   await tab.live("/");
   const seen = (css: string) =>
