@@ -63,10 +63,6 @@ async function commitWorkingTree() {
   await run(repository, `git ${identity} commit --quiet --message Inlay`);
 }
 
-/** With the checkout's versions, a project finds its dependencies already compiled. */
-const seedLockFile = (project: string) =>
-  cpSync(join(repository, "Cargo.lock"), join(project, "Cargo.lock"));
-
 async function expectLive(page: Page, name: string, greeting: string) {
   const remote = slot(page, name);
   await expect(remote).toHaveAttribute("state", "mounted", { timeout: 30_000 });
@@ -111,7 +107,6 @@ async function followTutorial(page: Page, folder: string, source: string) {
   const [newShell, , newRemote] = commands("2. Make a shell and a remote");
   await run(folder, newShell + source);
   await run(site, newRemote);
-  seedLockFile(site);
   expect((await run(site, "cargo test -p hello")).stdout).toContain("greets_the_visitor ... ok");
   let shell = await startShell();
   try {
@@ -166,14 +161,13 @@ test.describe("installed like any Rust tool", { tag: "@full" }, () => {
     shell,
   }) => {
     await run(home, "cargo inlay new hello --stylers");
-    seedLockFile(hello);
     expect((await run(hello, "cargo test")).stdout).toContain("greets_the_visitor ... ok");
     const commit = (await run(repository, "git rev-parse HEAD")).stdout.trim();
     expect((await run(hello, "cargo pkgid leptos_inlay")).stdout).toContain(`?rev=${commit}`);
 
     const published = await run(hello, "cargo inlay publish --registry", shell.registry);
     expect(published.stderr).toContain("publish hello 0.1.0; live in revision");
-    expect(published.stderr).not.toContain("warning");
+    expect(published.stderr).not.toMatch(/warning|Installing/);
     await showInShop(page, "hello");
   });
 
@@ -224,7 +218,8 @@ test.describe("installed like any Rust tool", { tag: "@full" }, () => {
     writeFileSync(join(packed, ".cargo/config.toml"), ["[patch.crates-io]", ...patches].join("\n"));
 
     const command = crates.find((crate) => packageIn(crate) === "cargo-inlay") ?? "";
-    seedLockFile(command);
+    // With the checkout's versions, it finds its dependencies already compiled.
+    cpSync(join(repository, "Cargo.lock"), join(command, "Cargo.lock"));
     await run(command, "cargo update --workspace");
     await run(command, "cargo install --path . --debug --locked --root", join(home, "tools"));
     await expect(run(packed, "cargo inlay new boxed")).rejects.toThrow("`--path DIR`");

@@ -53,6 +53,20 @@ fn alone_a_remote_is_a_workspace_with_a_registry_of_its_own() {
 }
 
 #[test]
+fn a_project_starts_with_the_wasm_bindgen_that_is_built_in() {
+    let folder = Folder::new();
+    let built_in = wasm_bindgen_shared::version();
+    let built_in = built_in.split(' ').next().unwrap();
+    for arguments in [&["hello"][..], &["site", "--shell"]] {
+        new(&folder, "", arguments).unwrap();
+        let lock_file = folder.read(&format!("{}/Cargo.lock", arguments[0]));
+        let entry = format!("name = \"wasm-bindgen\"\nversion = \"{built_in}\"");
+        assert_has(&lock_file, &entry);
+        assert!(!lock_file.contains("name = \"catalog\""));
+    }
+}
+
+#[test]
 fn stylers_is_set_up_when_it_is_asked_for() {
     let folder = Folder::new();
     new(&folder, "", &["hello", "--stylers"]).unwrap();

@@ -68,7 +68,10 @@ pub(crate) fn create(
     let needs = values.fill(kind.workspace());
     match workspace {
         Some(workspace) => workspace.admit(&folder, &needs, &mut changes)?,
-        None => manifest = format!("{manifest}\n{needs}\n{ALONE}"),
+        None => {
+            manifest = format!("{manifest}\n{needs}\n{ALONE}");
+            changes.write(folder.join("Cargo.lock"), template::lock_file());
+        }
     }
     changes.write(folder.join("Cargo.toml"), manifest);
     for (path, text) in kind.files() {

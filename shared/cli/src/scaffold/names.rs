@@ -5,7 +5,7 @@ use std::fs;
 use anyhow::{Result, bail};
 use leptos_inlay_protocol::Name;
 
-use super::{template::LOCK_FILE, workspace::Workspace};
+use super::{template, workspace::Workspace};
 
 const RESERVED: [(&str, &str); 5] = [
     ("gen try", "is a Rust keyword"),
@@ -21,7 +21,7 @@ const RESERVED: [(&str, &str); 5] = [
 pub(super) fn check(name: &Name, workspace: Option<&Workspace>) -> Result<()> {
     let lock_file = workspace.map(|workspace| workspace.root.join("Cargo.lock"));
     let lock_file = lock_file.and_then(|file| fs::read_to_string(file).ok());
-    let locks = [LOCK_FILE, lock_file.as_deref().unwrap_or_default()];
+    let locks = [template::lock_file(), lock_file.unwrap_or_default()];
 
     for package in [name.to_string(), format!("{name}-contract")] {
         let library = package.replace('-', "_");
@@ -47,7 +47,7 @@ pub(super) fn check(name: &Name, workspace: Option<&Workspace>) -> Result<()> {
     Ok(())
 }
 
-/// Entries with no source are left out: in Inlay's lock file they are its examples.
+/// An entry with no source is a member of the workspace, or was one.
 fn has_dependency(lock_file: &str, library: &str) -> bool {
     let line = format!("name = \"{library}\"");
     lock_file

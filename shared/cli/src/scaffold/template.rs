@@ -19,7 +19,17 @@ pub(super) const STYLERS: &str = template!("stylers/dependencies.toml");
 /// Ends the Cargo.toml of a project that stands alone. A workspace has made these choices itself.
 pub(super) const ALONE: &str = template!("alone.toml");
 /// A link to Inlay's own lock file, which names every crate that a new project will build.
-pub(super) const LOCK_FILE: &str = template!("Cargo.lock");
+const LOCK_FILE: &str = template!("Cargo.lock");
+
+/// The versions that Inlay was tested with. They include the wasm-bindgen that is built into this
+/// command, so a first build need not install another. Cargo drops those that the project lacks.
+pub(super) fn lock_file() -> String {
+    const ENTRY: &str = "[[package]]";
+    // Entries with no source are Inlay's own crates and examples.
+    let parts = LOCK_FILE.split(ENTRY).enumerate();
+    let kept = parts.filter(|(index, part)| *index == 0 || part.contains("\nsource = "));
+    Vec::from_iter(kept.map(|(_, part)| part)).join(ENTRY)
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
