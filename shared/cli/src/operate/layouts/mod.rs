@@ -233,13 +233,11 @@ fn areas(layout: &file::Layout, contracts: &Contracts<'_>) -> Result<Vec<Area>, 
             .get(name.get_ref())
             .and_then(|all| all.split_first())
             .ok_or_else(|| {
-                let known = listed(contracts.keys());
-                mistake(
-                    name,
-                    format!(
-                        "no remote `{name}` is published: publish it first, or use one of {known}"
-                    ),
-                )
+                let mut cause = format!("no remote `{name}` is published: publish it first");
+                if !contracts.is_empty() {
+                    cause += &format!(", or use one of {}", listed(contracts.keys()));
+                }
+                mistake(name, cause)
             })?;
         let area = areas
             .iter_mut()
