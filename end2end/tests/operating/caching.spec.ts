@@ -69,11 +69,16 @@ test("anonymous visitors share a page, which has no nonce and still works", asyn
   await page.goto(url);
   await allMounted(page);
 
-  const headers = { "if-none-match": `${first.headers.get("etag")}` };
-  const status = await new Promise((done) =>
-    get(shell.url, { headers }, (it) => done(it.resume().statusCode)),
-  );
-  expect(status).toBe(304);
+  for (const known of [`${first.headers.get("etag")}`, "*"]) {
+    const headers = { "if-none-match": known };
+    const status = await new Promise((done) =>
+      get(shell.url, { headers }, (it) => done(it.resume().statusCode)),
+    );
+    expect(status, known).toBe(304);
+  }
+  const { headers } = await fetch(shell.url, { method: "HEAD" });
+  for (const name of ["cache-control", "etag"])
+    expect(headers.get(name)).toBe(first.headers.get(name));
 });
 
 test("a publish shows once the stated time has passed, and until then the shell only confirms the page", async ({

@@ -16,7 +16,10 @@ use leptos_inlay_protocol::{Blob, Name, markup::BASE_STYLE};
 use leptos_inlay_registry::{Asset, Error as RegistryError};
 
 use self::send::{Encoded, accepts, best, send};
-pub(crate) use self::{delta::primer, send::send_best};
+pub(crate) use self::{
+    delta::primer,
+    send::{is_known, send_best},
+};
 use crate::{
     error::Error,
     memory::Budget,

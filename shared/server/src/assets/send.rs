@@ -20,6 +20,13 @@ pub(super) fn best(asset: &Asset, request: &HeaderMap) -> Encoded {
     }
 }
 
+/// Whether `If-None-Match` has this quoted tag, weak or strong.
+pub(crate) fn is_known(request: &HeaderMap, tag: &str) -> bool {
+    let lines = request.get_all(header::IF_NONE_MATCH).into_iter();
+    let mut lines = lines.filter_map(|line| line.to_str().ok());
+    lines.any(|known| known == "*" || known.contains(tag))
+}
+
 pub(crate) fn send_best(file: &str, asset: &Asset, request: &HeaderMap) -> Response {
     let tag = format!("\"{file}\"");
     let text = |name| request.get(name).and_then(|it| it.to_str().ok());
@@ -28,7 +35,7 @@ pub(crate) fn send_best(file: &str, asset: &Asset, request: &HeaderMap) -> Respo
         Some(response) => response,
         None => send(file, best(asset, request)),
     };
-    if text(header::IF_NONE_MATCH).is_some_and(|known| known.contains(&tag)) {
+    if is_known(request, &tag) {
         *response.status_mut() = StatusCode::NOT_MODIFIED;
         *response.body_mut() = Default::default();
         response.headers_mut().remove(header::CONTENT_RANGE);

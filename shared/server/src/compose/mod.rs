@@ -29,8 +29,9 @@ pub(crate) mod words;
 use std::sync::{Arc, OnceLock};
 
 use axum::{
+    body::Body,
     extract::{OriginalUri, Request},
-    http::header,
+    http::{Method, header},
     middleware::Next,
     response::Response,
 };
@@ -88,6 +89,31 @@ pub(crate) fn view_of(request: &Request) -> Option<&View> {
 pub(crate) async fn compose(
     pages: Arc<Pages>,
     site: Arc<Site>,
+    visitor: Visitor,
+    mut request: Request,
+    next: Next,
+) -> Response {
+    if request.method() == Method::HEAD {
+        let (parts, body) = request.into_parts();
+        let head = Request::from_parts(parts.clone(), body);
+        let response = run(&pages, &site, visitor.clone(), head, next.clone()).await;
+        if response.extensions().get::<Composed>().is_none() {
+            return response;
+        }
+        // axum has dropped the handler's HTML, but a page's status and headers depend on its slots.
+        request = Request::from_parts(parts, Body::empty());
+        *request.method_mut() = Method::GET;
+    }
+    run(&pages, &site, visitor, request, next).await
+}
+
+/// Marks a response that is a page.
+#[derive(Clone)]
+struct Composed;
+
+async fn run(
+    pages: &Arc<Pages>,
+    site: &Arc<Site>,
     mut visitor: Visitor,
     mut request: Request,
     next: Next,
@@ -101,7 +127,7 @@ pub(crate) async fn compose(
     let new_id = site.has_canary().then(|| visitor.identify()).flatten();
     let is_personal = site.has_canary() || site.preview.is_some() || visitor::has_slices(headers);
     let page = visitor.page(headers, &pages.settings);
-    let view = site.view(visitor.id.as_deref());
+    let view = site.clone().view(visitor.id.as_deref());
     let visit = Arc::new(Visit {
         live: pages.live.clone(),
         page: page.clone(),
@@ -124,7 +150,8 @@ pub(crate) async fn compose(
     let Some((navigation, nonce)) = document else {
         return response;
     };
-    let composer = Composer::new(pages, view, page, visitor, medium, shown, nonce);
+    response.extensions_mut().insert(Composed);
+    let composer = Composer::new(pages.clone(), view, page, visitor, medium, shown, nonce);
     let outline = page::Outline {
         navigation: *navigation,
         nonce,

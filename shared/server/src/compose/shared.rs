@@ -13,6 +13,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use leptos_inlay_protocol::fingerprint;
 use sha2::{Digest, Sha256};
 
+use crate::assets;
+
 /// More would not fit in the headers that a proxy allows.
 const MAX_SCRIPTS: usize = 48;
 
@@ -65,10 +67,7 @@ pub(super) fn respond(
             .try_into()
             .map(|it: HeaderValue| (header::ETAG, it)),
     );
-    let mut known = request.get_all(header::IF_NONE_MATCH).into_iter();
-    if parts.status == StatusCode::OK
-        && known.any(|it| it.to_str().is_ok_and(|it| it.contains(&tag)))
-    {
+    if parts.status == StatusCode::OK && assets::is_known(request, &tag) {
         parts.status = StatusCode::NOT_MODIFIED;
         return Response::from_parts(parts, Body::empty());
     }

@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::harness::{
-    Built, Configure, Fetch, Process, SECRET, Site, assert_line, fixture, in_repository,
+    Built, Configure, Fetch, Process, SECRET, Site, assert_line, client, fixture, in_repository,
 };
 
 #[test]
@@ -17,6 +17,8 @@ fn a_missing_product_or_page_is_a_404_with_a_title() {
         let page = shell.get(path);
         assert_eq!(page.status, 404, "{path}");
         assert_line(&page.text, &format!(">{title} · Inlay Goods</title>"));
+        let head = client().head(format!("{}{path}", shell.url)).fetch();
+        assert_eq!((head.status, &*head.text), (404, ""), "{path}");
     }
 }
 
