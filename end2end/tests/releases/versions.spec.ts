@@ -1,9 +1,9 @@
 // A team that has not upgraded Leptos shares a page with those that have.
 
-import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "@playwright/test";
-import { lasting, runnerIn } from "../helpers/cargo.ts";
+import { copyOfCrates } from "../helpers/cargo.ts";
 import { binary, root, startHost, test } from "../helpers/harness.ts";
 import { button, expectAll, expectGauge, open, set } from "../helpers/host.ts";
 import { registryOf } from "../helpers/releases.ts";
@@ -28,25 +28,8 @@ test("a bundle with an older Leptos shares the page and the store @full", async 
   started,
 }) => {
   test.setTimeout(30 * 60_000);
-  const copy = lasting("older");
-  rmSync(copy, { recursive: true, force: true });
-  const crates = [
-    PROBE,
-    "end2end/fixtures/contracts",
-    "shared/inlay",
-    "shared/macros",
-    "shared/protocol",
-  ];
-  for (const path of [...crates, "Cargo.lock", ".cargo"])
-    cpSync(join(root, path), join(copy, path), { recursive: true, preserveTimestamps: true });
-  const workspace = readFileSync(join(root, "Cargo.toml"), "utf8");
-  expect(workspace).toContain(`leptos = "${OLDEST.leptos}"`);
-  writeFileSync(
-    join(copy, "Cargo.toml"),
-    workspace.replace(/^members = \[[^\]]*\]/m, `members = ["${PROBE}"]`),
-  );
-
-  const { run } = runnerIn(copy, join(copy, "target"));
+  expect(readFileSync(join(root, "Cargo.toml"), "utf8")).toContain(`leptos = "${OLDEST.leptos}"`);
+  const { run } = copyOfCrates("older", [PROBE, "end2end/fixtures/contracts"]);
   for (const [name, version] of Object.entries(OLDEST))
     await run("cargo", "update", name, "--precise", version);
   const registry = await registryOf("fixtures", ["nest"]);

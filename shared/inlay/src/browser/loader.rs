@@ -2,6 +2,8 @@
 //!
 //! Only text and elements cross, so bundles built with different Leptos versions share a page.
 
+use std::panic::AssertUnwindSafe;
+
 use leptos::{
     prelude::{Owner, on_cleanup, untrack},
     web_sys::Element,
@@ -101,9 +103,9 @@ pub(super) fn inlay() -> Option<Inlay> {
 }
 
 pub(super) fn callback(function: impl Fn(&str) -> Result<String, JsonError> + 'static) -> Callback {
-    Closure::wrap_assert_unwind_safe(Box::new(move |json: String| {
-        function(&json).map_err(|error| error.to_string())
-    }))
+    // Newer versions of wasm-bindgen ask for this where a panic unwinds.
+    let function = AssertUnwindSafe(function);
+    Closure::new(move |json: String| (*function)(&json).map_err(|error| error.to_string()))
 }
 
 pub(super) fn listener(listener: Listener) -> Callback {
