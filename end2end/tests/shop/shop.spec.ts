@@ -124,6 +124,35 @@ test.describe("without JavaScript", () => {
     await expect(page).toHaveURL("/cart");
   });
 
+  test("a double click removes one line, though a page loads between its clicks", async ({
+    page,
+  }) => {
+    await page.goto("/collections/mugs");
+    for (const card of await cards(page).all()) await card.getByRole("button").click();
+    await link(page, "Cart 3").click();
+    const remove = lines(page).first().getByRole("button", { name: "Remove" });
+    const { x, y } = await remove.boundingBox();
+    await remove.hover();
+    // No time passes on the next page, however slow this machine is.
+    const devtools = await page.context().newCDPSession(page);
+    await devtools.send("Animation.enable");
+    await devtools.send("Animation.setPlaybackRate", { playbackRate: 0 });
+    await page.mouse.click(x + 9, y + 9);
+    await expect(lines(page)).toHaveCount(2);
+    await page.waitForLoadState();
+    await page.mouse.click(x + 9, y + 9);
+    await expect(remove).not.toBeFocused();
+    await page.reload();
+    await expect(lines(page)).toHaveCount(2);
+  });
+
+  test("on a phone, the account and the preferences share a row", async ({ page }) => {
+    await page.setViewportSize({ width: 360, height: 640 });
+    await page.goto("/");
+    const top = async (name: string) => (await button(page, name).boundingBox()).y;
+    expect(await top("Apply")).toBe(await top("Theme"));
+  });
+
   for (const [colorScheme, other] of [
     ["light", "dark"],
     ["dark", "light"],

@@ -49,6 +49,20 @@ pub fn CartView(props: Signal<Cart>, events: Emitter<CartEvent>) -> impl IntoVie
             outline: 0;
             background: var(--inlay-color-surface);
         }
+        /* With no JavaScript, the second click would reach the page that the first has loaded. */
+        @media (scripting: none) {
+            section {
+                animation: ignore-clicks 0.5s;
+            }
+        }
+        @keyframes ignore-clicks {
+            from {
+                pointer-events: none;
+            }
+            to {
+                pointer-events: none;
+            }
+        }
         h1 {
             font: 500 2rem / 1.25 var(--inlay-font-heading);
         }

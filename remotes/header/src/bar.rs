@@ -55,15 +55,19 @@ pub fn HeaderView(props: Signal<Header>) -> impl IntoView {
         }
         @media (max-width: 50rem) {
             .bar {
-                grid-template-columns: 1fr auto;
+                grid-template-columns: auto 1fr auto;
                 column-gap: 0.5rem;
                 padding-block: 0.5rem;
             }
             .brand {
+                grid-area: 1 / 1 / auto / 3;
                 margin-inline-end: 0;
             }
             .cart {
-                grid-area: 1 / 2;
+                grid-area: 1 / 3;
+            }
+            .preferences {
+                grid-column: 2 / -1;
             }
         }
     };
@@ -80,7 +84,9 @@ pub fn HeaderView(props: Signal<Header>) -> impl IntoView {
                     <Menu path />
                 </div>
                 <Account props />
-                <Preferences />
+                <div class="preferences">
+                    <Preferences />
+                </div>
                 <div class="cart">
                     <CartLink path />
                 </div>
