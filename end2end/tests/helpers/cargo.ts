@@ -34,7 +34,10 @@ export function runnerIn(cwd: string, target: string) {
   return { attempt, run, env };
 }
 
-/** A workspace with copies of these crates. It has the checkout's versions and its other crates. */
+/**
+ * A workspace with copies of these crates. It has the checkout's versions and its other crates.
+ * Tests with different `testAgainst` run at once, even from one file, so each needs its own `name`.
+ */
 export function copyOfCrates(name: string, members: string[], files: string[] = []) {
   const folder = lasting(name);
   rmSync(folder, { recursive: true, force: true });

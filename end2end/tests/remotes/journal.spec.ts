@@ -22,8 +22,8 @@ import { startPostgres } from "../helpers/servers.ts";
 const CRATE = "end2end/fixtures/journal";
 const BUILD_TIME = 40 * 60_000;
 
-async function build() {
-  const copy = copyOfCrates("journal", [CRATE]);
+async function build(name: string) {
+  const copy = copyOfCrates(name, [CRATE]);
   await copy.run("cargo", "build", "--package", "journal", "--features", "server");
   return { ...copy, program: (name: string) => join(copy.folder, "target/debug", name) };
 }
@@ -41,7 +41,8 @@ async function startServer(program: string, env: Record<string, string>) {
 
 /** With the site's folder as cargo-leptos would fill it. */
 async function startAlone() {
-  const [{ run, program }, site, bundle] = [await build(), scratch(), join(scratch(), "pkg")];
+  const { run, program } = await build("journal-alone");
+  const [site, bundle] = [scratch(), join(scratch(), "pkg")];
   cpSync(join(root, CRATE, "public"), site, { recursive: true });
   await run(binary("cargo-inlay"), "bundle", CRATE, "--out", bundle);
   cpSync(join(bundle, "app.js"), join(site, "pkg/journal.js"));
@@ -51,7 +52,7 @@ async function startAlone() {
 }
 
 async function startAsRemote() {
-  const [{ run, program }, registry] = [await build(), join(scratch(), "registry")];
+  const [{ run, program }, registry] = [await build("journal"), join(scratch(), "registry")];
   const executable = program("journal-service");
   await run(
     binary("cargo-inlay"),
