@@ -48,6 +48,7 @@ test("they share a page, a store and messages, and nest both ways @full", async 
   await apply(registry, page("twins", "/twins/{*rest}", both));
   const shell = await started(startStockShell({ registry }));
 
+  await tab.route("**/favicon.ico", (route) => route.fulfill({ status: 204 }));
   await open(tab, `${shell.url}/twins`);
   const outer = (name: string) => tab.locator(`inlay-area > inlay-remote[name=${name}]`);
   const buttons = tab.getByRole("button", { name: "Score" });
@@ -100,8 +101,11 @@ test("with the oldest wasm-bindgen, an app has its clock, its head and its chunk
   );
   const { url } = await started(startHost({ registry }));
 
+  const before = Math.floor(Date.now() / 1000);
   await open(tab, `${url}/layouts/facts`);
-  await expect(tab.locator("output")).toContainText(`${new Date().getUTCFullYear()}`);
+  const seconds = Number(/\d+/.exec(await tab.locator("output").innerText())?.[0]);
+  expect(seconds).toBeGreaterThanOrEqual(before);
+  expect(seconds).toBeLessThanOrEqual(Date.now() / 1000);
   await open(tab, `${url}/layouts/tags`);
   await expect(tab).toHaveTitle("Tagged");
   await open(tab, `${url}/layouts/guide/lazy`);
