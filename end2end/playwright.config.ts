@@ -13,13 +13,17 @@ function installedChromium(): string | undefined {
     .find(existsSync);
 }
 
+/** Each runs one app in several ways, which must take turns with its one copy of the app's crate. */
+const APPS = ["**/remotes/journal.spec.ts", "**/remotes/libraries.spec.ts"];
+
 // No `webServer`: each spec starts its own, from what `cargo xtask fixtures` prepares.
 export default defineConfig({
   testDir: "tests",
   projects: [
     // These start no browser.
     { name: "unit", testMatch: "*.test.ts" },
-    { name: "specs", testMatch: "*.spec.ts" },
+    { name: "specs", testMatch: "*.spec.ts", testIgnore: APPS },
+    { name: "apps", testMatch: APPS, workers: 1 },
     // Playwright cannot drive a stock Firefox or WebKit, so these go through WebDriver.
     ...["chromium", "firefox", "webkit"].map((name) => ({
       name,

@@ -34,10 +34,7 @@ export function runnerIn(cwd: string, target: string) {
   return { attempt, run, env };
 }
 
-/**
- * A workspace with copies of these crates. It has the checkout's versions and its other crates.
- * Tests with different `testAgainst` run at once, even from one file, so each needs its own `name`.
- */
+/** A workspace with copies of these crates. It has the checkout's versions and its other crates. */
 export function copyOfCrates(name: string, members: string[], files: string[] = []) {
   const folder = lasting(name);
   rmSync(folder, { recursive: true, force: true });

@@ -1,4 +1,5 @@
-// A whole app with a database. The same tests pass under leptos_axum alone, and in a shell.
+// A whole app with a database. The same tests pass under leptos_axum alone, in a shell, and from
+// a working copy inside that shell's site.
 
 import { randomBytes } from "node:crypto";
 import { cpSync, readdirSync, readFileSync } from "node:fs";
@@ -22,8 +23,8 @@ import { startPostgres } from "../helpers/servers.ts";
 const CRATE = "end2end/fixtures/journal";
 const BUILD_TIME = 40 * 60_000;
 
-async function build(name: string) {
-  const copy = copyOfCrates(name, [CRATE]);
+async function build() {
+  const copy = copyOfCrates("journal", [CRATE]);
   await copy.run("cargo", "build", "--package", "journal", "--features", "server");
   return { ...copy, program: (name: string) => join(copy.folder, "target/debug", name) };
 }
@@ -39,20 +40,25 @@ async function startServer(program: string, env: Record<string, string>) {
   return { url: server.url, stop: () => server.stop().then(database.stop) };
 }
 
-/** With the site's folder as cargo-leptos would fill it. */
-async function startAlone() {
-  const { run, program } = await build("journal-alone");
-  const [site, bundle] = [scratch(), join(scratch(), "pkg")];
+/** The site's folder, as cargo-leptos would fill it. */
+async function siteWith(script: string, wasm: string) {
+  const site = scratch();
   cpSync(join(root, CRATE, "public"), site, { recursive: true });
-  await run(binary("cargo-inlay"), "bundle", CRATE, "--out", bundle);
-  cpSync(join(bundle, "app.js"), join(site, "pkg/journal.js"));
-  cpSync(join(bundle, "app.wasm"), join(site, "pkg/journal_bg.wasm"));
+  cpSync(script, join(site, "pkg/journal.js"));
+  cpSync(wasm, join(site, "pkg/journal_bg.wasm"));
   await tool(join(root, CRATE), "sass", "style/main.scss", join(site, "pkg/journal.css"));
+  return site;
+}
+
+async function startAlone() {
+  const [{ run, program }, bundle] = [await build(), join(scratch(), "pkg")];
+  await run(binary("cargo-inlay"), "bundle", CRATE, "--out", bundle);
+  const site = await siteWith(join(bundle, "app.js"), join(bundle, "app.wasm"));
   return startServer(program("journal-alone"), { LEPTOS_SITE_ROOT: site });
 }
 
 async function startAsRemote() {
-  const [{ run, program }, registry] = [await build("journal"), join(scratch(), "registry")];
+  const [{ run, program }, registry] = [await build(), join(scratch(), "registry")];
   const executable = program("journal-service");
   await run(
     binary("cargo-inlay"),
@@ -78,7 +84,21 @@ async function startAsRemote() {
     INLAY_REMOTES__JOURNAL__SERVICE_KEY: SERVICE_KEY,
   };
   const shell = await startHost({ registry, env });
-  return { url: shell.url, stop: () => shell.stop().then(service.stop) };
+  return { url: shell.url, registry, program, stop: () => shell.stop().then(service.stop) };
+}
+
+/** It has its own database and sessions, so a call that went to the deployed service would fail. */
+async function startInWorkbench() {
+  const deployed = await startAsRemote();
+  const remote = join(deployed.registry, "remotes/journal");
+  const [release = ""] = readdirSync(join(remote, "releases"));
+  const { files } = JSON.parse(readFileSync(join(remote, "releases", release), "utf8"));
+  const asset = (kind: string) => join(remote, "assets", files[kind].name);
+  const workbench = await startServer(deployed.program("journal-workbench"), {
+    INLAY_SITE: deployed.url,
+    LEPTOS_SITE_ROOT: await siteWith(asset("script"), asset("wasm")),
+  });
+  return { url: workbench.url, stop: () => workbench.stop().then(deployed.stop) };
 }
 
 async function open(page: Page, path: string) {
@@ -103,6 +123,7 @@ test.describe.configure({ mode: "serial" });
 for (const [where, startApp] of Object.entries({
   alone: startAlone,
   "as a remote": startAsRemote,
+  "in its workbench, inside the deployed site": startInWorkbench,
 })) {
   const test = testAgainst(startApp, BUILD_TIME);
 
@@ -190,7 +211,7 @@ test("at most 25 lines of the journal differ in a shell", () => {
       .filter(Boolean);
   const alone = lines("src/alone.rs");
   const others = readdirSync(join(root, CRATE, "src")).filter(
-    (it) => !["remote.rs", "service.rs"].includes(it),
+    (it) => !["remote.rs", "service.rs", "workbench.rs"].includes(it),
   );
   const differing = [
     ...lines("src/remote.rs"),

@@ -17,8 +17,8 @@ const BUILD_TIME = 40 * 60_000;
  * A workspace with the app. With or without Inlay, Rust 1.95 compiles thaw for a server only under a
  * higher recursion limit, so it is patched as the manual says.
  */
-function workspace(name: string) {
-  const thaw = lasting(`${name}-thaw`);
+function workspace() {
+  const thaw = lasting("thaw");
   if (!existsSync(thaw)) {
     const args = ["metadata", "--locked", "--format-version=1", "--features=libraries/app"];
     const metadata = execFileSync("cargo", args, { cwd: root, maxBuffer: 1 << 28 });
@@ -28,14 +28,14 @@ function workspace(name: string) {
     const source = join(thaw, "src/lib.rs");
     writeFileSync(source, `#![recursion_limit = "256"]\n${readFileSync(source, "utf8")}`);
   }
-  const copy = copyOfCrates(name, [CRATE]);
+  const copy = copyOfCrates("libraries", [CRATE]);
   const manifest = readFileSync(join(copy.folder, "Cargo.toml"), "utf8");
   copy.write("Cargo.toml", `${manifest}\n[patch.crates-io]\nthaw.path = ${JSON.stringify(thaw)}\n`);
   return copy;
 }
 
 async function startAlone() {
-  const [{ run, folder }, site] = [workspace("libraries-alone"), scratch()];
+  const [{ run, folder }, site] = [workspace(), scratch()];
   await run("cargo", "build", "--package", "libraries", "--features", "server");
   await run(binary("cargo-inlay"), "bundle", CRATE, "--out", join(site, "pkg"));
   return startStandalone(join(folder, "target/debug/libraries"), site);
@@ -43,7 +43,7 @@ async function startAlone() {
 
 async function startAsRemote() {
   const registry = join(scratch(), "registry");
-  await workspace("libraries").run(binary("cargo-inlay"), "publish", CRATE, "--registry", registry);
+  await workspace().run(binary("cargo-inlay"), "publish", CRATE, "--registry", registry);
   await apply(
     registry,
     `[[layout]]
