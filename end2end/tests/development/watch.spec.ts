@@ -97,8 +97,12 @@ test("a team's edits show in a deployed site @full", async ({ page }) => {
     await allMounted(page);
     expect(await served(page)).toContain("Freshly edited");
     expect(await (await fetch(site.url)).text()).not.toContain("Freshly edited");
-    watch.write("remotes/cart/style.css", "section { word-spacing: 7px }");
+    watch.write("remotes/cart/style.css", "section { word-spacing: 7px } p[ {}");
     await expect(slot(page, "cart").locator("section")).toHaveCSS("word-spacing", "7px");
+    const notice = page.locator("inlay-outdated pre");
+    await expect(notice).toContainText("style.css:1");
+    await page.getByRole("button", { name: "Hide" }).click();
+    await expect(notice).toBeHidden();
   } finally {
     await watch.stop();
     await site.stop();

@@ -152,7 +152,12 @@ impl Bench {
         }
     }
 
-    pub(crate) fn outdated(&self) -> Option<String> {
+    /// That line, and then why the page is out of date, if it is.
+    pub(crate) fn reload_lines(&self) -> Vec<String> {
+        Vec::from_iter([self.reload_line()].into_iter().chain(self.outdated()))
+    }
+
+    fn outdated(&self) -> Option<String> {
         self.builds.outdated(self.name())
     }
 

@@ -31,6 +31,8 @@ use crate::{
 const SCRIPT: &str = include_str!("../browser/dist/workbench.js");
 const SOURCE_MAP: &str = include_str!("../browser/dist/workbench.js.map");
 const STYLE: &str = include_str!("../browser/workbench.css");
+/// What a page polls, to follow edits.
+pub(crate) const STAMP: &str = "/_inlay/stamp";
 
 type Answer<T> = Result<T, (StatusCode, String)>;
 
@@ -52,7 +54,8 @@ pub(crate) fn router(bench: Bench) -> Result<Router, String> {
     let site = &bench.site;
     if bench.runs != Runs::Server && !site.pkg.join(site.bundle("wasm")).is_file() {
         eprintln!(
-            "warning: {} has no browser bundle: start the workbench with `cargo leptos watch`",
+            "warning: {} has no browser bundle: start the workbench with `cargo leptos watch`, or, if \
+             its build has failed, save a source file again",
             site.pkg.display()
         );
     }
@@ -62,12 +65,11 @@ pub(crate) fn router(bench: Bench) -> Result<Router, String> {
     }
 }
 
-/// The remote's files, and what a page needs to follow its edits.
+/// The remote's files.
 pub(crate) fn of_remote(bench: &Arc<Bench>) -> Router {
     let files = service::files(bench.name());
     let bundle = Router::new().fallback_service(ServeDir::new(&bench.site.pkg));
     Router::new()
-        .route("/_inlay/stamp", get(stamp))
         .route(&format!("{files}/{{file}}"), get(remote_file))
         .route(&format!("{files}/vendors/{{file}}"), get(vendor))
         .nest_service(
@@ -111,6 +113,7 @@ fn alone(bench: Arc<Bench>) -> Router {
         .route("/_inlay/theme/{file}", get(theme_file))
         .route("/_inlay/remotes/{name}", get(nested))
         .route("/_inlay/report", post(StatusCode::NO_CONTENT))
+        .route(STAMP, get(stamp))
         .route("/_inlay/check", get(check))
         .route(service::OFFER, get(offer))
         .route(service::RUN, post(from_shell))
@@ -210,9 +213,8 @@ pub(crate) async fn never_cache(mut response: Response) -> Response {
     response
 }
 
-/// The line that the page came with, and then why it is out of date, if it is.
 async fn stamp(State(bench): State<Arc<Bench>>) -> String {
-    Vec::from_iter([bench.reload_line()].into_iter().chain(bench.outdated())).join("\n")
+    bench.reload_lines().join("\n")
 }
 
 /// What is wrong with the state in the query, or nothing.

@@ -23,9 +23,11 @@ export function followSwitches(stage: Stage): void {
 
   const width = find<HTMLSelectElement>("#wb-width");
   width.addEventListener("change", () => {
-    if (width.value) query.set("width", width.value);
-    else query.delete("width");
-    location.href = withState(location.href);
+    // `query` keeps the old width, since it may yet be saved to this entry of the history.
+    const url = new URL(withState(location.href));
+    if (width.value) url.searchParams.set("width", width.value);
+    else url.searchParams.delete("width");
+    location.href = url.href;
   });
 
   for (const link of document.querySelectorAll<HTMLAnchorElement>(".wb-stories a")) {

@@ -82,6 +82,7 @@ pub(crate) fn router(mut bench: Bench, url: &str) -> Result<Router, String> {
             FOLLOW,
             get(move || async move { routes::file(FOLLOW, script) }),
         )
+        .route(routes::STAMP, get(stamp))
         .route(sign_in::RESUME, get(sign_in::resume))
         .route(&format!("{base}/_inlay/remotes/{name}"), get(look_up))
         .route(&format!("{calls}{RENDER_AGAIN}"), post(page::render_again))
@@ -136,6 +137,14 @@ impl Deployed {
 fn language_in(store: &Snapshot) -> Option<String> {
     let prefs = store.get(leptos_inlay::Prefs::NAME)?;
     serde_json::from_str(prefs.value.get("language")?.get()).ok()
+}
+
+/// The site's page has no other place for the stylesheet's warnings.
+async fn stamp(State(deployed): State<Arc<Deployed>>) -> String {
+    let warnings = deployed.bench.sheet().map(|sheet| sheet.warnings);
+    [deployed.bench.reload_lines(), warnings.unwrap_or_default()]
+        .concat()
+        .join("\n")
 }
 
 async fn look_up(State(deployed): State<Arc<Deployed>>) -> Json<Shared> {
