@@ -46,6 +46,25 @@ async function fillCart(page: Page, site = "") {
   await page.getByRole("link", { name: "Cart 3" }).click();
 }
 
+async function orderAndLoseReply(page: Page, url: string) {
+  await enter(page, "customer", "/", url);
+  await fillCart(page, url);
+  await page.getByRole("link", { name: "Checkout" }).click();
+  await expect(page).toHaveURL(`${url}/checkout`);
+  await allMounted(page);
+  const loseReply = async (route: Route) => {
+    // Not `route.fetch`, which would keep the reply's cookies.
+    const sent = route.request();
+    const headers = await sent.allHeaders();
+    await fetch(sent.url(), { method: "POST", headers, body: sent.postData() });
+    await route.abort();
+  };
+  await page.route("**/place", loseReply, { times: 1 });
+  await page.getByLabel("Delivery address").fill("1 Klin Lane");
+  await page.getByRole("button", { name: "Place order" }).click();
+  await expect(page.getByRole("alert")).toContainText("try again");
+}
+
 /** The status of a path exactly as it is written, which `fetch` would tidy first. */
 const statusOf = (url: string, path: string, headers = {}) =>
   new Promise((resolve) =>
@@ -113,22 +132,7 @@ shopTest.describe("far from UTC", () => {
     "a retry after a lost reply makes one order, with the new address and the visitor's date",
     async ({ page, started, problems }) => {
       const { url } = await started(startShop([], { state: scratch() }));
-      await enter(page, "customer", "/", url);
-      await fillCart(page, url);
-      await page.getByRole("link", { name: "Checkout" }).click();
-      await expect(page).toHaveURL(`${url}/checkout`);
-      await allMounted(page);
-      const loseReply = async (route: Route) => {
-        // Not `route.fetch`, which would keep the reply's cookies.
-        const sent = route.request();
-        const headers = await sent.allHeaders();
-        await fetch(sent.url(), { method: "POST", headers, body: sent.postData() });
-        await route.abort();
-      };
-      await page.route("**/place", loseReply, { times: 1 });
-      await page.getByLabel("Delivery address").fill("1 Klin Lane");
-      await page.getByRole("button", { name: "Place order" }).click();
-      await expect(page.getByRole("alert")).toContainText("try again");
+      await orderAndLoseReply(page, url);
       await page.getByLabel("Delivery address").fill("1 Kiln Lane");
       await page.getByRole("button", { name: "Place order" }).click();
       await expect(page.getByRole("article")).toHaveText([/1 Kiln Lane/]);
@@ -140,6 +144,24 @@ shopTest.describe("far from UTC", () => {
       await expect(time).toHaveText(placed.toLocaleDateString("sv", { timeZone }));
     },
   );
+});
+
+test("a retry with another cart orders nothing more, and says why", async ({
+  page,
+  started,
+  problems,
+}) => {
+  const { url } = await started(startShop());
+  await orderAndLoseReply(page, url);
+  await page.evaluate(() =>
+    inlay.store.set("basket.lines", inlay.store.get("basket.lines").slice(1)),
+  );
+  await expect(page.getByRole("link", { name: "Cart 1" })).toBeVisible();
+  await page.getByRole("button", { name: "Place order" }).click();
+  await expect(page.getByRole("alert")).toContainText("placed before your cart changed");
+  await page.goto(`${url}/orders`);
+  await expect(page.getByRole("article")).toHaveText([/Stoneware mug.*Round teapot/s]);
+  dropProblems(problems, /ERR_FAILED|status of 500/);
 });
 
 shopTest("Sign in leads back to the page, with its query", async ({ page }) => {
