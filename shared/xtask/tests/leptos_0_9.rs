@@ -8,7 +8,7 @@ use serde_json::Value;
 fn outline(workspace: &str, package: &str) -> (Value, BTreeSet<String>) {
     let output = Command::new(env!("CARGO"))
         .args(["metadata", "--format-version=1", "--no-deps"])
-        .current_dir(format!("{}/{workspace}", env!("CARGO_MANIFEST_DIR")))
+        .current_dir(workspace)
         .output();
     let metadata: Value = serde_json::from_slice(&output.unwrap().stdout).unwrap();
     let mut packages = metadata["packages"].as_array().unwrap().iter();
