@@ -38,6 +38,7 @@ spec:
             - { name: INLAY_CACHE_MB, value: "160" }
             - { name: INLAY_LIMITS__RENDERS, value: "16" }
             - { name: MALLOC_ARENA_MAX, value: "2" }
+          # If the shell has a `base_path`, put it before both paths, as in /shop/_inlay/health.
           livenessProbe:
             httpGet: { path: /_inlay/health, port: http }
             timeoutSeconds: 5
