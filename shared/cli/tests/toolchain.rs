@@ -5,7 +5,7 @@
 
 mod common;
 
-use std::{env, fs, os::unix::fs::PermissionsExt};
+use std::{env, fs, os::unix::fs::PermissionsExt, thread};
 
 use common::{Folder, PROGRAM, assert_has, outcome};
 use leptos_inlay_protocol::modules::references;
@@ -254,6 +254,84 @@ fn a_second_build_compiles_neither_half_again() {
         !second.contains("Compiling") && !second.contains("Finished"),
         "{second}"
     );
+}
+
+/// A workspace in `old`, whose crate `api` knows its folder, as one with server functions does.
+fn about_to_move(metadata: &str) -> Folder {
+    let folder = Folder::new();
+    let rest = format!(
+        "[features]\nhydrate = []\nssr = []\n[package.metadata.inlay]\n{metadata}\n\
+         [dependencies]\napi.path = 'api'\noutside.path = '../outside'"
+    );
+    folder.write_crate("old", "hello", &rest);
+    folder.write_crate("old/api", "api", "");
+    folder.write_crate("outside", "outside", "");
+    for (path, text) in [
+        (
+            "old/api/src/lib.rs",
+            r#"pub const FOLDER: &str = env!("CARGO_MANIFEST_DIR");"#,
+        ),
+        (
+            "old/src/lib.rs",
+            "#[unsafe(no_mangle)] pub fn start() -> *const u8 { api::FOLDER.as_ptr() }",
+        ),
+        (
+            "old/src/main.rs",
+            r#"fn main() { eprintln!("built in {}", api::FOLDER) }"#,
+        ),
+    ] {
+        folder.write(path, text);
+    }
+    folder
+}
+
+fn build_and_move(folder: &Folder) -> String {
+    let build = |within| outcome(folder.command(PROGRAM, within).arg("build")).unwrap_err();
+    build("old");
+    fs::rename(folder.path("old"), folder.path("new (1)")).unwrap();
+    build("new (1)")
+}
+
+#[test]
+fn both_halves_are_compiled_again_after_a_move() {
+    let folder = about_to_move("");
+    let said = build_and_move(&folder);
+    assert_eq!(said.matches("Compiling api").count(), 2, "{said}");
+    assert!(!said.contains("Compiling outside"), "{said}");
+    let wasm = folder.path("new (1)/target/wasm32-unknown-unknown/inlay/hello.wasm");
+    assert_has(
+        &String::from_utf8_lossy(&fs::read(wasm).unwrap()),
+        "/new (1)/api",
+    );
+}
+
+#[test]
+fn a_service_is_compiled_again_after_a_move() {
+    let said = build_and_move(&about_to_move("service = 'hello'"));
+    assert_eq!(said.matches("Compiling api").count(), 2, "{said}");
+    let (_, built_in) = said.split_once("built in ").unwrap();
+    assert_has(built_in, "/new (1)/api");
+}
+
+#[test]
+fn copies_that_share_a_build_folder_are_built_in_turn() {
+    let (copies, shared) = (
+        [(); 2].map(|()| about_to_move("service = 'hello'")),
+        Folder::new(),
+    );
+    let build = |copy: &Folder| {
+        let mut command = copy.command(PROGRAM, "old");
+        command.env("CARGO_BUILD_BUILD_DIR", shared.path("builds"));
+        let said = outcome(command.arg("build")).unwrap_err();
+        assert_eq!(said.matches("Compiling api").count(), 2, "{said}");
+        let own = fs::canonicalize(copy.path("old/api")).unwrap();
+        assert_has(&said, &format!("built in {}", own.display()));
+    };
+    thread::scope(|scope| {
+        for copy in &copies {
+            scope.spawn(|| build(copy));
+        }
+    });
 }
 
 #[test]

@@ -24,11 +24,7 @@ pub(crate) fn get_or_make<T: Serialize + DeserializeOwned>(
     inputs: &[&[u8]],
     make: impl FnOnce() -> Result<(T, Vec<Blob>)>,
 ) -> Result<(T, Vec<Blob>)> {
-    let folder = package
-        .target
-        .join("inlay-cache")
-        .join(&package.name)
-        .join(purpose);
+    let folder = package.cache.join(&package.name).join(purpose);
     let command = env::current_exe()
         .and_then(fs::metadata)
         .context("cargo-inlay was replaced while it ran: run it again")?;

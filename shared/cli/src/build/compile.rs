@@ -82,11 +82,7 @@ pub(crate) struct Compiled {
 
 pub(crate) fn compile(package: &Package, product: Product) -> Result<Compiled> {
     // Only a build shows whether there are lazy functions. Going by the last one saves a second.
-    let mark = package
-        .target
-        .join("inlay-cache")
-        .join(&package.name)
-        .join("lazy");
+    let mark = package.cache.join(&package.name).join("lazy");
     let is_expected = !product.is_server() && mark.exists();
     let compiled = run_cargo(package, product, is_expected)?;
     let has_lazy_functions = split::is_needed(&compiled.wasm);

@@ -9,6 +9,7 @@ mod emulation;
 mod inline_handlers;
 mod javascript;
 mod leptos_version;
+mod moved;
 mod preprocessors;
 mod profile;
 mod public;

@@ -16,7 +16,7 @@ use crate::{
         compile::{Compiled, Product, compile},
         dependencies::Dependencies,
         describe::describe,
-        inline_handlers, public, rustflags, service, snapshot, stylers, styles, typescript,
+        inline_handlers, moved, public, rustflags, service, snapshot, stylers, styles, typescript,
     },
     seams::{bindgen::exports, lazy_routes, split, websockets},
     support::{
@@ -78,6 +78,11 @@ fn assemble(package: &Package, executable: Option<&Path>) -> Result<Release> {
         executable.is_none() || package.runs != Runs::Browser,
         "it runs in the browser, so it has no service: leave out --service"
     );
+    // Only when both halves are built here: rebuilding one alone is what sets them apart.
+    let builds_both = package.runs == Runs::Everywhere && executable.is_none();
+    let _lock = builds_both
+        .then(|| moved::claim_target(package))
+        .transpose()?;
     let browser = match package.runs {
         Runs::Server => None,
         Runs::Browser | Runs::Everywhere => Some(browser_half(package)?),

@@ -2,7 +2,7 @@
 //!
 //! `tests/toolchain.rs` runs each of these against the real Cargo.
 
-use std::process::Command;
+use std::{path::Path, process::Command};
 
 /// Cargo gives a local cdylib one file name and one fingerprint, whatever its features, so the
 /// bundle and the server module would each force a rebuild of the other. With this variable Cargo
@@ -30,4 +30,12 @@ pub(crate) fn failed_crate(line: &str) -> Option<&str> {
 pub(crate) fn tree_entry(line: &str) -> Option<(usize, &str)> {
     let (depth, rest) = line.split_at(line.find(|it: char| !it.is_ascii_digit())?);
     Some((depth.parse().ok()?, rest.split(' ').next()?))
+}
+
+/// Whether a line of `cargo tree`, such as `1db v0.1.0 (/src/db) (*)`, is of a crate in `folder`.
+pub(crate) fn is_within(line: &str, folder: &Path) -> bool {
+    let source = line.trim_end_matches(" (*)").split_once(" (");
+    source
+        .and_then(|(_, source)| source.strip_suffix(')'))
+        .is_some_and(|path| Path::new(path).starts_with(folder))
 }

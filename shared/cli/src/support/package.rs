@@ -25,6 +25,8 @@ pub(crate) struct Package {
     pub(crate) workspace: PathBuf,
     /// Cargo's target folder.
     pub(crate) target: PathBuf,
+    /// What the command remembers of builds. It lies beside Cargo's own records, and is shared as they are.
+    pub(crate) cache: PathBuf,
     pub(crate) service: Option<ServiceBin>,
     pub(crate) vendors: Needs,
     pub(crate) budget_kb: Option<u32>,
@@ -159,7 +161,12 @@ impl Package {
                 manifest.display()
             )
         })?;
+        let builds = metadata
+            .build_directory
+            .as_ref()
+            .unwrap_or(&metadata.target_directory);
         Ok(Self {
+            cache: builds.join("inlay-cache").into(),
             cargo_leptos,
             routes: options.routes,
             config: Config {
