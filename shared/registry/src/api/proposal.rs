@@ -89,6 +89,12 @@ fn ensure_well_formed(before: &Revision, after: &Revision) -> Result<(), String>
         if new != before.remotes.get(name) && !new.is_some_and(|it| is_sound(it, before.number)) {
             return Err(format!("no command leaves `{name}` with those releases"));
         }
+        let [old, new] = [before, after].map(|it| it.remotes.get(name).map(|it| it.live.len()));
+        if new > old.max(Some(MAX_MAJORS)) {
+            return Err(format!(
+                "`{name}` may have up to {MAX_MAJORS} live majors: `retire` one first"
+            ));
+        }
     }
     for (id, preview) in &after.previews {
         let is_id = id.len() <= 32 && id.bytes().all(|it| it.is_ascii_hexdigit());
@@ -124,7 +130,7 @@ fn is_sound(deployment: &Deployment, now: u64) -> bool {
         before,
     } = deployment;
     let majors = BTreeSet::from_iter(live.iter().map(|it| major(&it.version)));
-    (1..=MAX_MAJORS).contains(&live.len())
+    !live.is_empty()
         && majors.len() == live.len()
         && live.is_sorted_by(|a, b| a.version > b.version)
         && canary.as_ref().is_none_or(|it| it.percent <= 100)
@@ -147,4 +153,31 @@ fn shares(revision: &Revision, actor: &Actor) -> [usize; 2] {
 
 fn size(part: &impl Serialize) -> usize {
     serde_json::to_vec(part).map_or(usize::MAX, |json| json.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::{Revision, ensure_well_formed};
+
+    fn with_majors(count: u32) -> Revision {
+        let release = |major| json!({ "version": format!("{major}.0.0"), "id": "0".repeat(32) });
+        let live = Value::from_iter((1..=count).rev().map(release));
+        Revision {
+            remotes: serde_json::from_value(json!({ "cart": { "live": live } })).unwrap(),
+            ..Revision::default()
+        }
+    }
+
+    #[test]
+    fn too_many_majors_are_refused_but_can_be_retired() {
+        let change = |from, to| ensure_well_formed(&with_majors(from), &with_majors(to));
+        assert_eq!(change(31, 32), Ok(()));
+        assert_eq!(
+            change(32, 33).unwrap_err(),
+            "`cart` may have up to 32 live majors: `retire` one first"
+        );
+        assert_eq!(change(34, 33), Ok(()));
+    }
 }
