@@ -1,13 +1,18 @@
 use leptos::prelude::*;
 
-/// The slugs of the articles that have every word of `query`.
+/// The slugs of the articles that have every word of `query`, in their text or their topic.
 #[server]
 pub(crate) async fn search(query: String, language: String) -> Result<Vec<String>, ServerFnError> {
-    let found = crate::articles::all().filter(|(_, article)| {
-        let text = [&article.title, &article.text].map(|it| *it.pick(&language));
-        shop::has_words(&text.join(" "), &query)
-    });
-    Ok(found.map(|(_, article)| article.slug.to_owned()).collect())
+    let mut found = Vec::new();
+    for topic in &crate::articles::TOPICS {
+        for article in topic.articles {
+            let text = [&topic.title, &article.title, &article.text].map(|it| *it.pick(&language));
+            if shop::has_words(&text.join(" "), &query) {
+                found.push(article.slug.to_owned());
+            }
+        }
+    }
+    Ok(found)
 }
 
 /// Tells the team, through its log, whether an article has helped.

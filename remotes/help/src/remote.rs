@@ -48,6 +48,16 @@ mod tests {
     }
 
     #[test]
+    fn a_search_finds_the_articles_of_a_topic() {
+        let page = Test::new(HelpView).url("/help/search?q=orders").render();
+        assert!(
+            page.text().contains("Returning a parcel"),
+            "{}",
+            page.text()
+        );
+    }
+
+    #[test]
     fn a_search_ignores_accents_and_punctuation() {
         let test = Test::new(HelpView).url("/help/search?q=delais%3F");
         let text = test.language("fr").render().text();

@@ -1,16 +1,20 @@
 //! How the catalog and the help centre match a search.
 
 const PLURAL_ENDINGS: [&str; 5] = ["s", "es", "ies", "x", "ات"];
+const ARABIC_ARTICLE: &str = "ال";
 
 /// Whether each word of `query` is in `text`, whatever its case, accents, punctuation or plural.
 pub fn has_words(text: &str, query: &str) -> bool {
     let text = fold(text);
     fold(query).split_ascii_whitespace().all(|word| {
+        let word = word.strip_prefix(ARABIC_ARTICLE).unwrap_or(word);
         let mut stems = PLURAL_ENDINGS
             .iter()
             .filter_map(|&ending| word.strip_suffix(ending));
         // A very short stem would be found in most texts.
-        text.contains(word) || stems.any(|stem| stem.len() > 2 && text.contains(stem))
+        let has_stem = stems.any(|stem| stem.len() > 2 && text.contains(stem));
+        // An apostrophe leaves a letter over, as in `lamp's` and `l'émail`.
+        text.contains(word) || has_stem || (word.len() == 1 && query.contains(['\'', '’']))
     })
 }
 
@@ -25,8 +29,9 @@ fn fold(text: &str) -> String {
             'ô' | 'Ô' => 'o',
             'ù' | 'û' | 'Ù' | 'Û' => 'u',
             'آ' | 'أ' | 'إ' => 'ا',
-            // Arabic's vowel marks are optional.
-            '\u{64b}'..='\u{652}' => return None,
+            'ة' => 'ه',
+            // An accent may be a character of its own, and Arabic's vowel marks are optional.
+            '\u{300}'..='\u{36f}' | '\u{64b}'..='\u{655}' => return None,
             // Spaces and punctuation beyond ASCII.
             '\u{a0}'..='\u{bf}' | '\u{2000}'..='\u{206f}' | '،' | '؛' | '؟' => ' ',
             _ if letter.is_ascii_punctuation() => ' ',
@@ -50,6 +55,10 @@ mod tests {
             ("Délais de livraison", "«\u{a0}delais\u{a0}»"),
             ("Lavez l’émail", "l'EMAIL"),
             ("نغلّف الطلب", "نغلف؟"),
+            ("Table lamp", "lamp's"),
+            ("Théière ronde", "the\u{301}ière"),
+            ("كوب خزفي", "الكوب"),
+            ("مزهرية", "مزهريه"),
         ] {
             assert!(has_words(text, query), "{query}");
         }
@@ -57,7 +66,7 @@ mod tests {
 
     #[test]
     fn every_word_must_be_there() {
-        for query in ["table mug", "les"] {
+        for query in ["table mug", "les", "z"] {
             assert!(!has_words("Table lamp", query), "{query}");
         }
     }
