@@ -1,3 +1,5 @@
+use std::collections::HashMap;
+
 use axum::{
     extract::{Path, Query, Request},
     response::Response,
@@ -9,20 +11,16 @@ use leptos::prelude::*;
 use leptos_inlay::{Remote, Role, href, set_title};
 use leptos_inlay_axum::{Layout, render};
 use orders_contract::{Orders, OrdersPage};
-use serde::Deserialize;
 
 use crate::{frame::Frame, words::words};
 
-#[derive(Deserialize)]
-pub(crate) struct Search {
-    #[serde(default)]
-    q: String,
-}
-
-pub(crate) async fn home(Query(search): Query<Search>, request: Request) -> Response {
+pub(crate) async fn home(
+    Query(mut query): Query<HashMap<String, String>>,
+    request: Request,
+) -> Response {
     let catalog = Catalog {
         in_address: true,
-        query: search.q,
+        query: query.remove("q").unwrap_or_default(),
         ..Catalog::default()
     };
     framed(request, move || view! { <Browse catalog /> }).await

@@ -2,7 +2,13 @@
 
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Locator, type Page } from "@playwright/test";
-import { allMounted, expectProblem, slot, shopTest as test } from "../helpers/harness.ts";
+import {
+  allMounted,
+  dropProblems,
+  expectProblem,
+  slot,
+  shopTest as test,
+} from "../helpers/harness.ts";
 
 const PAGES = [
   "/",
@@ -450,6 +456,32 @@ test.describe("navigation", () => {
     await link(page, "Bud vase").click();
     await link(page, "All products").click();
     await expect(cards(page)).toHaveCount(12);
+  });
+
+  test("the filter works offline, and with two in the address", async ({ page, problems }) => {
+    await open(page, "/?q=mug&q=lamp");
+    await expect(cards(page)).toHaveCount(1);
+    await link(page, "Shop").click();
+    await expect(cards(page)).toHaveCount(12);
+    const asked: string[] = [];
+    page.on("request", (request) => asked.push(request.url()));
+    await page.context().setOffline(true);
+    await page.getByLabel("Filter").pressSequentially("mugs");
+    await expect(cards(page)).toHaveCount(3);
+    await page.close();
+    expect(asked.filter((url) => url.includes("q="))).toEqual([]);
+    // Files that were still to come, such as pictures.
+    dropProblems(problems, /ERR_INTERNET_DISCONNECTED/);
+  });
+
+  test("the button confirms an addition for a while", async ({ page }) => {
+    await open(page, "/products/1");
+    await page.clock.install();
+    await page.clock.pauseAt(Date.now() + 60_000);
+    await add(page, 1);
+    await expect(page.getByText("✓")).toBeVisible();
+    await page.clock.runFor(2000);
+    await expect(page.getByText("✓")).toBeHidden();
   });
 
   test("a collection has a filter of its own", async ({ page }) => {

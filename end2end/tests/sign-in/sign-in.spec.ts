@@ -146,6 +146,19 @@ shopTest.describe("far from UTC", () => {
   );
 });
 
+test("a checkout that is loaded again after a lost reply tells of the order", async ({
+  page,
+  started,
+  problems,
+}) => {
+  const { url } = await started(startShop());
+  await orderAndLoseReply(page, url);
+  await page.reload();
+  await allMounted(page);
+  await expect(slot(page, "orders").getByRole("status")).toContainText("an order a moment ago");
+  dropProblems(problems, /ERR_FAILED/);
+});
+
 test("a retry with another cart orders nothing more, and says why", async ({
   page,
   started,

@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use leptos::{prelude::*, server_fn::ServerFn};
 use shop::use_translated;
 use stylers_macro::style;
@@ -64,14 +66,19 @@ pub(crate) fn AddButton(
             font-size: 1rem;
         }
     };
+    // On a phone the cart is out of sight, so the button confirms.
+    let is_added = RwSignal::new(false);
     let add = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
         on_add.run(product.clone());
+        is_added.set(true);
+        set_timeout(move || _ = is_added.try_set(false), Duration::from_secs(2));
     };
     view! { class=class,
         <form method="post" action=AddToCart::url() on:submit=add>
             <button name="product" value=id data-strong=emphasis == Emphasis::Strong aria-describedby=described_by>
                 {move || words().add}
+                <span aria-hidden="true" hidden=move || !is_added.get()>" ✓"</span>
             </button>
         </form>
     }

@@ -1,4 +1,4 @@
-use leptos::prelude::*;
+use leptos::{prelude::*, web_sys::js_sys::Reflect};
 use shop::use_translated;
 use stylers_macro::style;
 
@@ -56,7 +56,7 @@ pub(crate) fn Filter(text: RwSignal<String>, in_address: bool) -> impl IntoView 
                     value=text.get_untracked()
                     bind:value=text
                     on:input:target=move |event| {
-                        if in_address && let Some(form) = event.target().form() {
+                        if in_address && is_online() && let Some(form) = event.target().form() {
                             let _ = form.request_submit();
                         }
                     }
@@ -64,6 +64,13 @@ pub(crate) fn Filter(text: RwSignal<String>, in_address: bool) -> impl IntoView 
             </label>
         </form>
     }
+}
+
+/// Offline, sending the form would replace the shop with the browser's error page.
+fn is_online() -> bool {
+    let online =
+        |navigator| Reflect::get(navigator, &"onLine".into()).is_ok_and(|it| it.is_truthy());
+    window().get("navigator").as_deref().is_some_and(online)
 }
 
 #[cfg(test)]

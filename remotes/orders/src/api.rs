@@ -19,7 +19,7 @@ pub(crate) struct Order {
     pub(crate) placed: String,
     pub(crate) address: String,
     pub(crate) lines: Vec<Line>,
-    /// Whether it was placed within the last minute.
+    /// Whether it was placed within the last ten minutes.
     pub(crate) is_new: bool,
 }
 

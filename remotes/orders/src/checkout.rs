@@ -3,7 +3,9 @@ use leptos_inlay::{href, set_title, use_slice};
 use shop::{Basket, use_translated};
 
 use crate::{
-    api::{ALREADY_PLACED, CART_CHANGED, MAX_ADDRESS, PlaceOrder, checkout_key, summary},
+    api::{
+        ALREADY_PLACED, CART_CHANGED, MAX_ADDRESS, PlaceOrder, checkout_key, my_orders, summary,
+    },
     lines::Lines,
     words::WORDS,
 };
@@ -20,6 +22,18 @@ pub(crate) fn Checkout() -> impl IntoView {
     let key_field = move || {
         Suspend::new(async move {
             view! { <input type="hidden" name="key" value=key.await.ok() /> }
+        })
+    };
+    // A page that is loaded again has a new key, and after a lost reply the cart is still full.
+    let orders = Resource::new(|| (), |()| my_orders());
+    let warning = move || {
+        Suspend::new(async move {
+            let has_just_ordered = orders.await.ok()?.first()?.is_new;
+            has_just_ordered.then(|| view! {
+                <p role="status">
+                    {move || words().just_ordered} " " <a href=href("/orders")>{move || words().orders}</a>
+                </p>
+            })
         })
     };
     let problem = move || {
@@ -39,6 +53,7 @@ pub(crate) fn Checkout() -> impl IntoView {
             });
         }
         Either::Right(view! {
+            <Suspense>{warning}</Suspense>
             <div>{move || view! { <Lines lines=lines.get() /> }}</div>
             <ActionForm action=place>
                 <Suspense>{key_field}</Suspense>

@@ -73,7 +73,7 @@ impl Database {
 
     pub(crate) fn orders(&self, user: &str) -> Result<Vec<Order>> {
         let mut query = self.0.prepare(
-            "SELECT number, date(placed), address, lines, placed > datetime('now', '-1 minute'), \
+            "SELECT number, date(placed), address, lines, placed > datetime('now', '-10 minutes'), \
              strftime('%Y-%m-%dT%H:%M:%SZ', placed) \
              FROM orders WHERE user = ?1 ORDER BY number DESC",
         )?;
