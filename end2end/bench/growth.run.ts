@@ -54,9 +54,11 @@ async function measure(label: string, registry: string, more: object = {}): Prom
 for (const count of [2_000, 20_000])
   test(`${count} revisions, a year old`, async () => {
     const registry = await begin();
-    const last: Revision = JSON.parse(readFileSync(fileOf(registry, 3), "utf8"));
-    for (let number = 3; number <= count; number++) {
-      const copy: Revision = { ...last, number, created: last.created - YEAR };
+    const real = [1, 2, 3].map((it) => readFileSync(fileOf(registry, it), "utf8"));
+    // The first ones are aged too: `prune` skips a run of revisions that began recently.
+    for (let number = 1; number <= count; number++) {
+      const from: Revision = JSON.parse(real[Math.min(number, 3) - 1] as string);
+      const copy: Revision = { ...from, number, created: from.created - YEAR };
       writeFileSync(fileOf(registry, number), JSON.stringify(copy));
     }
     await measure(`${readdirSync(join(registry, "revisions")).length} revisions`, registry);
